@@ -1,0 +1,16 @@
+import { defineConfig } from "vitest/config";
+
+const suites = ["vectors", "cluster", "services"];
+const project = (name, options) => ({ test: { name, testTimeout: 120_000, hookTimeout: 120_000, ...options } });
+
+export default defineConfig({
+  test: {
+    projects: [
+      project("main", {
+        include: ["test/**/*.test.ts"],
+        exclude: [...suites.map((name) => `test/${name}/**`), "**/node_modules/**"],
+      }),
+      ...suites.map((name) => project(name, { include: [`test/${name}/**/*.test.ts`] })),
+    ],
+  },
+});
