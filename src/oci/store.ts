@@ -42,6 +42,10 @@ export interface Store {
 
   /** Links a blob from another repository of the same origin. False means that it must be pushed. */
   mount?(blob: Descriptor, from: Store): Promise<boolean>;
+  /** For a store that gathers blobs from others: the one that really has this blob, and could lend it for a mount. */
+  holderOf?(blob: Descriptor): Store | undefined;
+  /** Stores a graph as one artifact set, taking the layers that it has already from itself. */
+  pushPacked?(graph: Graph, options: PackOptions): Promise<Descriptor>;
   /** The manifests whose `subject` is this one. */
   referrers?(subject: Digest): Promise<Descriptor[]>;
   /** Removes a manifest with all its tags. An absent one is no error. */
@@ -69,6 +73,17 @@ export interface Graph {
   root: Manifest;
   /** The tags that it goes by; the first is the main one. */
   tags: string[];
+  /** Signatures, attestations and other referrers that travel with it. */
+  attached?: { manifest: Manifest; tag?: string }[];
+}
+
+/** How a graph is packed as an artifact set. */
+export interface PackOptions {
+  /** Name blobs `blobs/sha256/HEX`, as an OCI layout does. */
+  nested?: boolean;
+  /** Blobs to leave out, because the receiver has them. */
+  omit?: ReadonlySet<Digest>;
+  onBytes?: (count: number) => void;
 }
 
 /** The forms of an archive on disk. */
