@@ -1,0 +1,108 @@
+import { OcmError } from "../base/errors.ts";
+import { getOwn, isObject, type Json, type JsonObject, setOwn } from "../base/json.ts";
+import { readTextFile } from "../base/text.ts";
+import type { HttpOptions } from "../http/client.ts";
+import type { HostSettings } from "../http/types.ts";
+import { entriesOf, type Settings } from "./settings.ts";
+
+interface Field {
+  expected: string;
+  read(value: Json): number | undefined;
+}
+
+const count = (least: number): Field => ({
+  expected: `a whole number from ${least}`,
+  read: (value) => (typeof value === "number" && Number.isInteger(value) && value >= least ? value : undefined),
+});
+
+const MILLISECONDS: Record<string, number> = { ns: 1e-6, us: 1e-3, µs: 1e-3, ms: 1, s: 1e3, m: 6e4, h: 36e5 };
+const duration: Field = {
+  expected: "a duration such as 30s or 1m30s",
+  read(value) {
+    if (value === 0 || value === "0") return 0;
+    if (typeof value !== "string" || !/^(\d+(\.\d+)?(ns|us|µs|ms|s|m|h))+$/.test(value)) return undefined;
+    const parts = [...value.matchAll(/([\d.]+)(\D+)/g)].map(
+      ([, amount, unit]) => Number(amount) * MILLISECONDS[unit!]!,
+    );
+    // Timers overflow at 2^31 ms, and a write may wait several times the limit.
+    return Math.min(2 ** 28, Math.ceil(parts.reduce((sum, part) => sum + part)));
+  },
+};
+
+const size: Field = {
+  expected: "a size such as 4MiB",
+  read(value) {
+    if (typeof value !== "string") return count(0).read(value);
+    const [, amount, power = "", binary] = /^(\d+) ?(?:([KMG])(i)?)?B?$/i.exec(value) ?? [];
+    return amount === undefined
+      ? undefined
+      : Number(amount) * (binary ? 1024 : 1000) ** " KMG".indexOf(power.toUpperCase());
+  },
+};
+
+const FIELDS: Record<keyof HostSettings, Field> = {
+  timeout: duration,
+  responseHeaderTimeout: duration,
+  tcpDialTimeout: duration,
+  tlsHandshakeTimeout: duration,
+  // Go switches the probes off with a negative value.
+  tcpKeepAlive: {
+    ...duration,
+    read: (value) => (typeof value === "string" && value[0] === "-" ? 0 : duration.read(value)),
+  },
+  idleConnTimeout: duration,
+  retries: count(0),
+  retryDelay: duration,
+  parallelRequests: count(1),
+  parallelTransfers: count(1),
+  uploadChunkSize: size,
+};
+
+function requireMap(value: Json | undefined, what: string): JsonObject {
+  if (isObject(value) || value === undefined || value === null) return value ?? {};
+  throw new OcmError("invalid", `${what} must be a map`);
+}
+
+function hostSettingsFrom(value: JsonObject, where: string): Partial<HostSettings> {
+  const given = Object.entries(FIELDS).flatMap(([name, field]) => {
+    const raw = value[name] ?? undefined;
+    if (raw === undefined) return [];
+    const parsed = field.read(raw);
+    if (parsed === undefined) throw new OcmError("invalid", `${where}.${name} must be ${field.expected}`);
+    return [[name, parsed] as const];
+  });
+  return Object.fromEntries(given);
+}
+
+async function configuredRoots(settings: Settings): Promise<string> {
+  const holders = [...entriesOf(settings, "rootcerts").map((entry) => entry.value), settings.attributes.rootcerts];
+  const specs = holders
+    .flatMap((holder) => (isObject(holder) ? [holder.rootCertificates].flat() : []))
+    .filter(isObject);
+  const texts = specs.map(async ({ path, data, stringdata }) => {
+    if (typeof path === "string") return readTextFile(path);
+    if (typeof data === "string") return Buffer.from(data, "base64").toString();
+    return typeof stringdata === "string" ? stringdata : "";
+  });
+  return (await Promise.all(texts)).join("\n");
+}
+
+/** What the configuration and the environment say about the network. */
+export function httpOptionsOf(settings: Settings): HttpOptions {
+  const { maxworkers } = settings.attributes;
+  const workers = Number(typeof maxworkers === "object" ? NaN : (maxworkers ?? settings.env.OCM_TRANSFER_WORKER_COUNT));
+  const defaults: Partial<HostSettings> =
+    Number.isInteger(workers) && workers > 0 ? { parallelTransfers: workers } : {};
+  const hosts: Record<string, Partial<HostSettings>> = {};
+  for (const { value, origin } of entriesOf(settings, "http")) {
+    Object.assign(defaults, hostSettingsFrom(value, `${origin}: http`));
+    for (const [name, own] of Object.entries(requireMap(value.hosts, `${origin}: http.hosts`))) {
+      const where = `${origin}: http.hosts[${JSON.stringify(name)}]`;
+      const host = name.toLowerCase().replace(/^https?:\/\/|\/$/g, "");
+      // Docker Hub answers under another name than the one in references.
+      const key = host === "docker.io" ? "registry-1.docker.io" : host;
+      setOwn(hosts, key, { ...getOwn(hosts, key), ...hostSettingsFrom(requireMap(own, where), where) });
+    }
+  }
+  return { defaults, hosts, env: settings.env, roots: () => configuredRoots(settings) };
+}
