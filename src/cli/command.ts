@@ -48,8 +48,12 @@ export interface Command<F extends Flags = Flags> {
   usage: string;
   /** The least and the most arguments. */
   arity: readonly [number, number];
+  /** The arguments that completion offers. Without them, it offers files. */
+  choices?: readonly string[];
   examples: readonly string[];
   flags: F;
+  /** Every word after the command's name is an argument, as for a command that another program carries out. */
+  verbatim?: boolean;
   /** Throws, or gives the exit code; nothing means 0. */
   run(invocation: Invocation<F>): Promise<number | void>;
 }

@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import type { Json, JsonObject } from "../base/json.ts";
 
 /** Who asks for credentials: `type`, and perhaps `hostname`, `port`, `scheme` and `pathprefix`. */
@@ -28,11 +29,20 @@ export interface Settings {
   readonly attributes: Readonly<Record<string, Json | undefined>>;
   /** The variables that features may read; `process.env` in the command. */
   readonly env: Readonly<Record<string, string | undefined>>;
+  /** What `~` stands for. Settings without a home do not belong to this machine: they read no files and run nothing. */
+  readonly home?: string;
+  /** The evaluated files, then the command line, before lists and sets were resolved into `entries`. */
+  readonly documents?: readonly JsonObject[];
   credentials(identity: ConsumerIdentity): Promise<FoundCredentials | undefined>;
 }
 
 export function entriesOf(settings: Settings, ...kinds: string[]): ConfigEntry[] {
   return settings.entries.filter((entry) => kinds.includes(entry.kind));
+}
+
+/** A configured path, with a leading `~` replaced by the home folder. */
+export function expandHome(path: string, home: string | undefined): string {
+  return home !== undefined && /^~($|[\\/])/.test(path) ? join(home, path.slice(1)) : path;
 }
 
 /** The identity that asks for a URL. `path` stands in for the URL's own. */

@@ -1,0 +1,94 @@
+import { describeError, hasCode, OcmError } from "../base/errors.ts";
+import type { Client } from "../repository/types.ts";
+import type { CommandEntry } from "./command.ts";
+import { globalFlags, type GlobalValues } from "./globals.ts";
+import { findCommand, fullName, unknownCommand } from "./grammar.ts";
+import { parseFlags } from "./parse.ts";
+import { type Surroundings, withClient } from "./session.ts";
+import { COMMANDS } from "./table.ts";
+import { isClosedPipe, type OwnedTerminal } from "./terminal.ts";
+
+/** Gives `work` the client, which is made only if a command runs: help needs no valid configuration. */
+type UseClient = (work: (client: Client) => Promise<number | void>) => Promise<number | void>;
+
+/** Carries out one command line, reports its failure, and gives the exit code. */
+export async function runCommandLine(
+  words: readonly string[],
+  surroundings: Surroundings & { terminal: OwnedTerminal },
+): Promise<number> {
+  const { terminal, signal } = surroundings;
+  try {
+    const code = await dispatch(words, surroundings);
+    await terminal.flush();
+    return code ?? 0;
+  } catch (error) {
+    if (isClosedPipe(error)) return 0;
+    terminal.note(signal.aborted ? "Interrupted" : `Error: ${describeError(error)}`);
+    return 1;
+  }
+}
+
+async function dispatch(words: readonly string[], surroundings: Surroundings): Promise<number | void> {
+  const { terminal } = surroundings;
+  const { flags: globals, args, help } = parseFlags(words, globalFlags, { stopAtArgument: true });
+  if (globals.version) {
+    const { packageVersion } = await import("../base/package.ts");
+    return terminal.print(`ocm version ${packageVersion()}`);
+  }
+  if (args[0] === "__complete") {
+    const { completions } = await import("./completion.ts");
+    return terminal.print((await completions(COMMANDS, args.slice(1))).join("\n"));
+  }
+  const named = args[0] === "help" ? args.slice(1) : args;
+  const line = help || args[0] === "help" ? [...named, "--help"] : args;
+  const found = findCommand(COMMANDS, line);
+  if (found.entry)
+    return runCommand(found.entry, found.rest, surroundings, (work) => withClient(globals, surroundings, work));
+
+  const { groupHelp, topicHelp } = await import("./help/index.ts");
+  const isGroup = found.rest.length === 0 || found.rest[0]!.startsWith("-");
+  if (isGroup) parseFlags(found.rest, {}, { globals: globalFlags });
+  const text = isGroup ? await groupHelp(found.path, found.group) : topicHelp(found.rest[0]!);
+  return text === undefined ? runPluginCommand(line, globals, surroundings) : terminal.print(text);
+}
+
+function runPluginCommand(line: string[], globals: GlobalValues, surroundings: Surroundings): Promise<number | void> {
+  const { plugins } = surroundings;
+  if (!plugins) throw unknownCommand(COMMANDS, line);
+  return withClient(globals, surroundings, async (client) => {
+    const commands = [...COMMANDS, ...(await plugins.commands(client))];
+    const { entry, rest } = findCommand(commands, line);
+    if (!entry) throw unknownCommand(commands, line);
+    return runCommand(entry, rest, surroundings, (work) => work(client));
+  });
+}
+
+async function runCommand(
+  entry: CommandEntry,
+  words: string[],
+  { terminal }: Surroundings,
+  useClient: UseClient,
+): Promise<number | void> {
+  const { command } = await entry.load();
+  const name = `ocm ${fullName(entry)}`;
+  try {
+    const { flags, args, help } = command.verbatim
+      ? { flags: {}, args: words, help: false }
+      : parseFlags(words, command.flags, { globals: globalFlags });
+    if (help) {
+      const { commandHelp } = await import("./help/index.ts");
+      return terminal.print(commandHelp(entry, command));
+    }
+    const [least, most] = command.arity;
+    if (args.length < least || args.length > most) {
+      const fault = args.length < least ? "needs more arguments" : `does not take the argument "${args[most]}"`;
+      throw new OcmError("usage", `${name} ${fault}`, {
+        details: { usage: `${name} [FLAGS] ${command.usage}`.trim() },
+      });
+    }
+    return await useClient((client) => command.run({ args, flags, client, terminal }));
+  } catch (error) {
+    if (!hasCode(error, "usage") || error.details.try) throw error;
+    throw new OcmError("usage", error.message, { details: { ...error.details, try: `${name} --help` }, cause: error });
+  }
+}

@@ -1,0 +1,67 @@
+import { loadSettings } from "../config/load.ts";
+import type { Settings } from "../config/settings.ts";
+import { createClient } from "../repository/client.ts";
+import type { Client, Extensions } from "../repository/types.ts";
+import type { CommandEntry, Terminal } from "./command.ts";
+import type { GlobalValues } from "./globals.ts";
+import { startLogging } from "./logging.ts";
+
+/** What plugin executables add. Each is asked only when nothing built in fits, since it may start programs. */
+export interface Plugins {
+  extensions(client: Client): Promise<Extensions>;
+  commands(client: Client): Promise<CommandEntry[]>;
+  /** Whether a plugin declares this configuration type. `settings` are complete but for this check. */
+  knowsConfigType(type: string, settings: Settings): Promise<boolean>;
+}
+
+/** What a command line runs in. */
+export interface Surroundings {
+  terminal: Terminal;
+  signal: AbortSignal;
+  env: Settings["env"];
+  plugins?: Plugins;
+}
+
+/** Turns the global options into a client for `work`, and closes it afterwards. */
+export async function withClient<T>(
+  globals: GlobalValues,
+  { terminal, signal, env, plugins }: Surroundings,
+  work: (client: Client) => Promise<T>,
+): Promise<T> {
+  const logging = { logLevel: globals.loglevel, logConfig: globals.logconfig, logKeys: globals.logkeys };
+  const logger = startLogging(terminal, globals.logfile);
+  try {
+    const settings = await loadSettings({
+      files: globals.config,
+      sets: globals["config-set"],
+      credentials: globals.cred,
+      attributes: globals.attribute,
+      signing: {
+        publicKeys: globals["public-key"],
+        privateKeys: globals["private-key"],
+        issuers: globals.issuer,
+        rootCAs: globals["ca-cert"],
+      },
+      logging: { ...logging, json: globals.logJson },
+      verbose: globals.verbose,
+      env,
+      signal,
+      log: logger.log,
+      knowsType: plugins && ((type, loaded) => plugins.knowsConfigType(type, loaded)),
+    });
+    await logger.configure(settings);
+    const client = createClient({
+      settings,
+      signal,
+      log: logger.log,
+      plugins: plugins && ((asking) => plugins.extensions(asking)),
+    });
+    try {
+      return await work(client);
+    } finally {
+      await client.close();
+    }
+  } finally {
+    logger.close();
+  }
+}

@@ -1,0 +1,49 @@
+import * as v from "valibot";
+import { isObject, type JsonObject } from "../base/json.ts";
+
+// The configuration types that loading itself acts on. Each feature checks the entries that are its own.
+
+const object = v.custom<JsonObject>(isObject, "must be an object");
+export const typed = v.looseObject({ type: v.string() });
+const list = <T extends v.GenericSchema>(item: T): v.GenericSchema<unknown, v.InferOutput<T>[]> =>
+  v.nullish(v.array(item), []);
+const table = <T extends v.GenericSchema>(item: T): v.GenericSchema<unknown, Record<string, v.InferOutput<T>>> =>
+  v.nullish(v.record(v.string(), item), {});
+
+/** People write `port: 5000` without quotes. The message must not show the value, which may be a secret. */
+const text = v.pipe(v.union([v.string(), v.number(), v.bigint(), v.boolean()], "must be text"), v.transform(String));
+export const properties = table(text);
+
+export const genericSchema = v.object({
+  configurations: list(object),
+  sets: table(v.object({ configurations: list(object) })),
+});
+
+export const attributesSchema = v.object({ attributes: v.nullish(object, {}) });
+
+export const commandLineSchema = v.object({
+  configSets: list(v.string()),
+  credentials: list(v.string()),
+  settings: list(v.string()),
+  signing: v.nullish(
+    v.object({
+      publicKeys: list(v.string()),
+      privateKeys: list(v.string()),
+      issuers: list(v.string()),
+      rootCAs: list(v.string()),
+    }),
+  ),
+});
+
+const repository = v.object({ repository: typed, credentials: list(typed) });
+
+export const credentialsSchema = v.object({
+  consumers: list(v.object({ identity: properties, credentials: list(typed) })),
+  repositories: list(repository),
+  aliases: table(repository),
+});
+
+export const memorySchema = v.object({
+  repoName: v.string(),
+  credentials: list(v.object({ credentialsName: v.string(), credentials: properties, reference: v.nullish(typed) })),
+});
