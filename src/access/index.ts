@@ -6,6 +6,7 @@ import { accessKind } from "../repository/artifact.ts";
 import type { AccessMethod, Artifact, Client, ComponentVersion, Extensions } from "../repository/types.ts";
 
 const IMAGE_TYPES = ["ociArtifact", "ociRegistry", "ociImage", "OCIImage"];
+const GIT_TYPES = ["git", "Git", "git/v1alpha1", "Git/v1alpha1"];
 const LAYER_TYPES = ["ociBlob", "OCIImageLayer"];
 
 // This one method needs the table itself, to open the resource that it finds.
@@ -24,6 +25,13 @@ const METHODS: [types: string[], load: () => Promise<{ method: AccessMethod }>][
   [IMAGE_TYPES, () => import("./oci-artifact.ts")],
   [["relativeOciReference"], () => import("./relative-oci-reference.ts")],
   [LAYER_TYPES, () => import("./oci-blob.ts")],
+  [["helm", "Helm"], () => import("./helm.ts")],
+  [["wget", "Wget"], () => import("./wget.ts")],
+  [["s3", "S3", "s3/v2", "S3/v2", "S3Bucket", "s3Bucket"], () => import("./s3.ts")],
+  [GIT_TYPES, () => import("./git.ts")],
+  [["gitHub", "github", "GitHub"], () => import("./github.ts")],
+  [["maven", "Maven"], () => import("./maven.ts")],
+  [["npm", "NPM"], () => import("./npm.ts")],
   [["ocm"], () => Promise.resolve({ method: ocm })],
   [["none", "None"], () => import("./none.ts")],
 ];
@@ -69,4 +77,12 @@ export function imageReferenceOf(access: Access, version?: ComponentVersion): st
   const { globalAccess } = access;
   if (!isObject(globalAccess) || typeof globalAccess.type !== "string") return undefined;
   return imageReferenceOf(globalAccess as Access, version);
+}
+
+/** Why intact content may not fit a digest that another tool recorded: its tgz is built anew on each read. */
+export function digestCaveat(access: Access): string | undefined {
+  const kind = accessKind(access);
+  const isOneFile = textField(access, "classifier") !== undefined && textField(access, "extension");
+  if (!GIT_TYPES.includes(kind) && (kind.toLowerCase() !== "maven" || isOneFile)) return undefined;
+  return `a ${access.type} access is packed anew on each read, so a digest from another OCM tool can be checked only after that tool has copied the resource by value`;
 }

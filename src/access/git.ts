@@ -1,0 +1,101 @@
+import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import * as v from "valibot";
+import { type Chunks, readAll, streamContent } from "../base/content.ts";
+import { about, hasCode, OcmError } from "../base/errors.ts";
+import { gzipChunks } from "../base/gzip.ts";
+import { LIMITS } from "../base/limits.ts";
+import { readTar, type TarEntry, writeTar } from "../base/tar.ts";
+import { consumerFor } from "../config/settings.ts";
+import type { AccessMethod, Artifact, Client } from "../repository/types.ts";
+import { type Fields, readFields, requiredText } from "./fields.ts";
+import { type Git, gitOutput, prepareGit } from "./git-program.ts";
+import { TGZ } from "./media-types.ts";
+import { findLogin, loginDetails } from "./site.ts";
+import { parseUrl, showUrl } from "./url.ts";
+
+// The patterns keep a value from becoming an option or a mapping of refs.
+export const gitFields = {
+  repository: v.pipe(requiredText, v.regex(/^[^\x00-\x1f-][^\x00-\x1f]*$/, "is not the address of a repository")),
+  ref: v.optional(v.pipe(v.string(), v.regex(/^(?![-+])[^\x00-\x20~^:?*[\\]*$/, "is not the name of a ref"))),
+  commit: v.optional(v.pipe(v.string(), v.regex(/^([0-9a-f]{7,64})?$/i, "must be a commit hash in hexadecimal"))),
+};
+
+type GitSpec = Fields<typeof gitFields>;
+
+/** Without these, a repository's own attributes would leave files out or rewrite them. */
+const VERBATIM = "* -export-ignore -export-subst -text -eol -ident -filter -working-tree-encoding\n";
+
+/** The address as a URL, also for the short form `USER@HOST:PATH`. */
+function remoteOf(repository: string): URL {
+  const short = /^((?:\w[\w.-]*@)?\w[\w.-]+):(?![:]|\/\/)\/?(.+)$/.exec(repository);
+  return parseUrl(short ? `ssh://${short[1]}/${short[2]}` : repository, "repository", [
+    "https",
+    "http",
+    "ssh",
+    "git",
+    "file",
+  ]);
+}
+
+async function run(git: Git, ...args: string[]): Promise<string> {
+  return (await readAll(gitOutput(git, ...args), LIMITS.documentBytes, "the output of git")).toString().trim();
+}
+
+/** Fetches as little as the server allows, and gives the commit. */
+async function fetchCommit(git: Git, { repository, ref, commit }: GitSpec): Promise<string> {
+  const fetch = (...args: string[]): Promise<string> =>
+    run(git, "-c", "gc.auto=0", "-c", "maintenance.auto=false", "fetch", "--quiet", "--no-tags", ...args);
+  try {
+    await fetch("--depth=1", "--", repository, commit || ref || "HEAD");
+  } catch (error) {
+    // Not every server gives out a commit by its hash, or a part of the history.
+    if (!hasCode(error, "failed") || !(commit || /shallow/.test(error.message))) throw error;
+    const everything = ["refs/heads/*:refs/heads/*", "refs/tags/*:refs/tags/*"];
+    await fetch("--", repository, ...(commit ? everything : []), ref || "HEAD");
+  }
+  return run(git, "rev-parse", "--verify", `${commit || "FETCH_HEAD"}^{commit}`).catch((error: unknown) => {
+    throw hasCode(error, "failed") ? new OcmError("not-found", `there is no commit ${commit || ref || "HEAD"}`) : error;
+  });
+}
+
+async function* treeEntries(git: Git, commit: string): AsyncIterable<TarEntry> {
+  await mkdir(join(git.folder, "info"), { recursive: true });
+  await writeFile(join(git.folder, "info", "attributes"), VERBATIM);
+  const archive = gitOutput(git, "-c", "tar.umask=022", "archive", "--format=tar", `${commit}^{tree}`);
+  for await (const entry of readTar(archive, "the tree of the commit")) yield { ...entry, mtime: 0 };
+}
+
+/** The work tree of a commit as a tgz. Git needs a folder for what it fetches, which lasts as long as one read. */
+export async function openGit(client: Client, spec: GitSpec): Promise<Artifact> {
+  const remote = remoteOf(spec.repository);
+  const consumer =
+    remote.protocol === "file:"
+      ? { ...consumerFor("Git", remote.href), hostname: "localhost" }
+      : { ...(remote.protocol === "ssh:" && { port: "22" }), ...consumerFor("Git", remote.href, "") };
+  const login = await findLogin(client, consumer);
+  // Later reads keep to the commit of the first, though the branch may move.
+  let { commit } = spec;
+  async function* read(): Chunks {
+    const { blobcache } = client.settings.attributes;
+    const parent = typeof blobcache === "string" ? blobcache : tmpdir();
+    await mkdir(parent, { recursive: true });
+    const folder = await mkdtemp(join(parent, "ocm-git-"));
+    try {
+      const git = await prepareGit(client, folder, remote, login.found?.properties ?? {});
+      await run(git, "init", "--quiet", "--bare", "--template=");
+      commit = await fetchCommit(git, { ...spec, commit });
+      yield* gzipChunks(writeTar(treeEntries(git, commit)));
+    } catch (error) {
+      const explained =
+        hasCode(error, "denied") && new OcmError("denied", error.message, { details: loginDetails(login) });
+      throw about(`cannot read the git repository ${showUrl(remote)}`, explained || error);
+    } finally {
+      await rm(folder, { recursive: true, force: true });
+    }
+  }
+  return { kind: "blob", content: streamContent(TGZ, read) };
+}
+
+export const method: AccessMethod = (access, { client }) => openGit(client, readFields(gitFields, access));
