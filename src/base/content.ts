@@ -110,12 +110,14 @@ export async function measure(
   algorithm: DigestAlgorithm = "sha256",
 ): Promise<{ digest: Digest; size: number }> {
   const meter = createMeter(content, algorithm);
-  for await (const chunk of content.open()) meter.add(chunk);
+  for await (const _ of meter.watch(content.open()));
   return meter.result();
 }
 
 export interface Meter {
   add(chunk: Uint8Array): void;
+  /** The same stream, adding each chunk as it passes. */
+  watch(chunks: Chunks): Chunks;
   result(): { digest: Digest; size: number };
 }
 
@@ -124,10 +126,17 @@ export function createMeter(content: Content, algorithm: DigestAlgorithm = "sha2
   const known = content.digest !== undefined && algorithmOf(content.digest) === algorithm ? content.digest : undefined;
   const hash = known ? undefined : createHash(algorithm);
   let size = 0;
+  const add = (chunk: Uint8Array): void => {
+    size += chunk.length;
+    hash?.update(chunk);
+  };
   return {
-    add(chunk) {
-      size += chunk.length;
-      hash?.update(chunk);
+    add,
+    async *watch(chunks) {
+      for await (const chunk of chunks) {
+        add(chunk);
+        yield chunk;
+      }
     },
     result: () => ({ digest: known ?? `${algorithm}:${hash!.digest("hex")}`, size }),
   };

@@ -94,7 +94,7 @@ export async function writeAt(
   handle: FileHandle,
   position: number,
   chunks: Chunks,
-  onWritten?: (total: number) => void,
+  { onWritten, lasting = true }: { onWritten?: (total: number) => void; lasting?: boolean } = {},
 ): Promise<number> {
   let batch: Uint8Array[] = [];
   let [gathered, flushed, synced] = [0, 0, 0];
@@ -107,7 +107,7 @@ export async function writeAt(
     writing = writing.then(async () => {
       await writeWhole(handle, buffers, to - from, position + from);
       onWritten?.(to);
-      if (to - synced < SYNC_EVERY) return;
+      if (!lasting || to - synced < SYNC_EVERY) return;
       synced = to;
       syncing = syncing.then(() => handle.datasync());
       syncing.catch(() => {});
@@ -154,7 +154,7 @@ export async function writeNewFile(
 ): Promise<void> {
   const handle = await open(path, "wx", options.mode);
   try {
-    await writeAt(handle, 0, chunks, options.onWritten);
+    await writeAt(handle, 0, chunks, options);
     if (options.mode !== undefined) await handle.chmod(options.mode);
     await handle.sync();
   } finally {

@@ -69,6 +69,13 @@ export function encodeHeader(header: TarHeader): Buffer {
   return Buffer.concat([paxHeader, pax, paddingFor(pax.length), block]);
 }
 
+/** Fills `span` bytes, whole blocks and at least two, in front of an entry with a comment that readers pass over. */
+export function filler(span: number): Buffer {
+  const size = span - BLOCK;
+  const record = `${`${size} comment=`.padEnd(size - 1)}\n`;
+  return Buffer.concat([headerBlock({ name: "PaxHeader", type: "file", mode: 0o644, size }, "x"), Buffer.from(record)]);
+}
+
 function textAt(block: Buffer, offset = 0, width = block.length): string {
   const end = block.indexOf(0, offset);
   return block.toString("utf8", offset, end < 0 ? offset + width : Math.min(end, offset + width));

@@ -5,13 +5,16 @@ import type { Log } from "../base/log.ts";
 import type { Settings } from "../config/settings.ts";
 import type { HttpClient } from "../http/types.ts";
 import type { Access, ComponentDescriptor, Resource, Source, VersionId } from "../model/types.ts";
-import type { ArchiveFormat, Graph, RepositorySpec, Storage } from "../oci/store.ts";
+import type { ArchiveFormat, Graph, RepositorySpec, Storage, Store } from "../oci/store.ts";
 
 /**
  * What a resource is: plain bytes, or an OCI graph that stays a graph until someone asks for a file.
  * `hint` is the name that it should get in a registry of its own kind, such as `acme/app:1.0`.
+ * A blob's `store` is the OCI repository that holds it, from where it may be mounted.
  */
-export type Artifact = ({ kind: "blob"; content: Content } | ({ kind: "graph" } & Graph)) & { hint?: string };
+export type Artifact = ({ kind: "blob"; content: Content; store?: Store } | ({ kind: "graph" } & Graph)) & {
+  hint?: string;
+};
 
 /** A component version that was found in a repository. */
 export interface ComponentVersion {
@@ -19,6 +22,8 @@ export interface ComponentVersion {
   readonly repository: Repository;
   /** What a `localBlob` access of this version, or one of its older forms, stands for. */
   localArtifact(access: Access): Promise<Artifact>;
+  /** Whether the repository holds every blob of such an access. No content is read. */
+  hasLocal(access: Access): Promise<boolean>;
 }
 
 /** Writes one version. Nothing of it is visible before `publish`. */
@@ -34,6 +39,8 @@ export interface VersionWriter {
 /** How an artifact is stored with a version. */
 export interface LocalOptions {
   unpacked?: boolean;
+  /** Layers to leave out of an artifact set, for a delta. */
+  omit?: ReadonlySet<Digest>;
   onBytes?: (count: number) => void;
 }
 
@@ -74,6 +81,12 @@ export interface OpenOptions {
   format?: ArchiveFormat;
   /** For a new archive, unless its reference names one. By default a transport archive. */
   type?: "CommonTransportFormat" | "ComponentArchive" | "ArtifactSet";
+  /** For a new artifact set: name blobs `blobs/sha256/HEX`, as an OCI layout does. */
+  nested?: boolean;
+  /** Write a tar or tgz as `NAME.000`, `NAME.001`, … of at most this many bytes, with checksums in `NAME.sha256`. */
+  splitSize?: number;
+  /** When the write fails, keep what it had fetched beside the archive, for the next attempt. */
+  resumable?: boolean;
 }
 
 /** What all operations need: settings, the network, and the repositories that are open. */

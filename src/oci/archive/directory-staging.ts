@@ -1,0 +1,36 @@
+import { mkdir, rename, rm } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { concat } from "../../base/bytes.ts";
+import { mapParallel } from "../../base/concurrency.ts";
+import { syncFolder, writeNewFile } from "../../base/files.ts";
+import type { Staging } from "./staging.ts";
+import type { Work } from "./work.ts";
+
+/** Each blob is a file in the work folder. A commit moves them in, then replaces the index, then removes the rest. */
+export function directoryStaging(work: Work): Staging {
+  const files = new Map<string, string>();
+  return {
+    async stage(incoming) {
+      const file = work.newFile();
+      const onWritten = incoming.begin({ file, offset: 0, gzip: false });
+      await writeNewFile(join(work.folder, file), incoming.chunks, { onWritten });
+      files.set(incoming.finish().name, join(work.folder, file));
+    },
+    async publish(path, { head, staged, dropped }) {
+      const pathOf = (name: string): string => join(path, ...name.split("/"));
+      // All that needs space is written first, so that a full disk changes nothing.
+      for (const [name, data] of head) {
+        files.set(name, join(work.folder, work.newFile()));
+        await writeNewFile(files.get(name)!, concat(data));
+      }
+      const folders = new Set([pathOf("blobs"), ...staged.map((name) => dirname(pathOf(name)))]);
+      for (const folder of folders) await mkdir(folder, { recursive: true });
+      await mapParallel(staged, 4, (name) => rename(files.get(name)!, pathOf(name)));
+      for (const folder of folders) await syncFolder(folder);
+      for (const [name] of head.toReversed()) await rename(files.get(name)!, pathOf(name));
+      await syncFolder(path);
+      await mapParallel(dropped, 4, (name) => rm(pathOf(name), { force: true }));
+    },
+    close: async () => {},
+  };
+}

@@ -1,0 +1,160 @@
+// The two index formats of archives that hold OCI content: a transport archive's, and an artifact set's.
+import { type Digest, isDigest } from "../../base/digest.ts";
+import { OcmError } from "../../base/errors.ts";
+import { isObject, type JsonObject, parseJson, stringifyJson } from "../../base/json.ts";
+import { decodeText } from "../../base/text.ts";
+import type { VersionId } from "../../model/types.ts";
+import { MEDIA, parseDescriptors } from "../manifest.ts";
+import { type ArchiveFiles, readDocument } from "./files.ts";
+import type { Contents } from "./staging.ts";
+
+/** One manifest of one repository. */
+export interface IndexEntry {
+  repository: string;
+  digest: Digest;
+  mediaType?: string;
+  size?: number;
+  tags: string[];
+  /** In an artifact set, marks a referrer of the main artifact: its tag, or empty. */
+  attached?: string;
+  /** The entry as another tool wrote it, for the fields that we do not use. */
+  original?: JsonObject;
+}
+
+export interface Index {
+  entries: IndexEntry[];
+  /** The main artifact of a set. */
+  main?: Digest;
+  /** The deliveries that a delta leaves out. */
+  since?: VersionId[];
+}
+
+export interface IndexFormat {
+  read(files: ArchiveFiles): Promise<Index>;
+  write(index: Index): Contents["head"];
+}
+
+/** Where the Go tools expect the number 1, so that they refuse a delta and import nothing incomplete. */
+const DELTA_SCHEMA = "ocm-ts.delta/v1";
+const MAIN = "software.ocm/main";
+const TAGS = "software.ocm/tags";
+const OCI_TAG = "org.opencontainers.image.ref.name";
+const ATTACHED = "ocm-ts.attached";
+
+async function readIndex(
+  files: ArchiveFiles,
+  ...names: string[]
+): Promise<{ document: JsonObject; what: string } | undefined> {
+  for (const name of names) {
+    const what = `${name} in ${files.path}`;
+    const bytes = await readDocument(files, name);
+    const document = bytes && parseJson(decodeText(bytes, what), what);
+    if (isObject(document)) return { document, what };
+    if (bytes) throw new OcmError("invalid", `${what} is not a JSON object`);
+  }
+  return undefined;
+}
+
+const json = (value: unknown): Buffer => Buffer.from(stringifyJson(value));
+const isVersionId = (id: unknown): id is VersionId =>
+  isObject(id) && typeof id.name === "string" && typeof id.version === "string";
+
+export const transportIndex: IndexFormat = {
+  async read(files) {
+    const found = await readIndex(files, "artifact-index.json");
+    if (!found) return { entries: [] };
+    const { document, what } = found;
+    if ((document.schemaVersion ?? 1) !== 1 && document.schemaVersion !== DELTA_SCHEMA) {
+      throw new OcmError(
+        "unsupported",
+        `${what} has the unknown schema version ${stringifyJson(document.schemaVersion)}`,
+      );
+    }
+    const list = document.artifacts ?? document.artefacts ?? [];
+    const entries = new Map<string, IndexEntry>();
+    for (const item of Array.isArray(list) ? list : [list]) {
+      if (!isObject(item) || typeof item.repository !== "string" || !isDigest(item.digest)) {
+        throw new OcmError("invalid", `${what} has an entry without a valid repository and digest`);
+      }
+      const { repository, digest, tag, mediaType } = item;
+      const key = `${repository} ${digest}`;
+      if (!entries.has(key))
+        entries.set(key, {
+          repository,
+          digest,
+          mediaType: typeof mediaType === "string" ? mediaType : undefined,
+          tags: [],
+        });
+      if (typeof tag === "string" && tag !== "") entries.get(key)!.tags.push(tag);
+    }
+    return {
+      entries: [...entries.values()],
+      since: Array.isArray(document.since) ? document.since.filter(isVersionId) : undefined,
+    };
+  },
+  write({ entries, since }) {
+    const artifacts = entries
+      .flatMap(({ repository, digest, mediaType, tags }) =>
+        (tags.length > 0 ? tags : [undefined]).map((tag) => ({ repository, tag, digest, mediaType })),
+      )
+      .map((artifact) => [`${artifact.repository} ${artifact.tag ?? ""} ${artifact.digest}`, artifact] as const)
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([, artifact]) => artifact);
+    return [["artifact-index.json", json({ schemaVersion: since ? DELTA_SCHEMA : 1, since, artifacts })]];
+  },
+};
+
+export const setIndex: IndexFormat = {
+  async read(files) {
+    const found = await readIndex(files, "index.json", "artifact-descriptor.json");
+    if (!found) return { entries: [] };
+    const { document, what } = found;
+    const entries = new Map<Digest, IndexEntry>();
+    for (const original of parseDescriptors(document.manifests, what)) {
+      const { digest, mediaType, size, annotations = {} } = original;
+      const listed = annotations[TAGS] ?? annotations["cloud.gardener.ocm/tags"] ?? annotations[OCI_TAG];
+      // Some tools put the whole image reference there.
+      const tags = typeof listed === "string" ? listed.split(",").map((tag) => tag.trim().replace(/^.*:/, "")) : [];
+      const all = [...new Set([...(entries.get(digest)?.tags ?? []), ...tags])].filter((tag) =>
+        /^\w[\w.+-]*$/.test(tag),
+      );
+      entries.set(digest, {
+        repository: "",
+        digest,
+        mediaType,
+        size,
+        tags: all,
+        attached: annotations[ATTACHED],
+        original,
+      });
+    }
+    const annotations = isObject(document.annotations) ? document.annotations : {};
+    const main = annotations[MAIN] ?? annotations["cloud.gardener.ocm/main"];
+    const named = [...entries.values()].find(
+      (entry) => entry.digest === main || (typeof main === "string" && entry.tags.includes(main)),
+    );
+    return { entries: [...entries.values()], main: isDigest(main) ? main : named?.digest };
+  },
+  write({ entries, main }) {
+    const manifests = entries.map(({ mediaType, digest, size, tags, attached, original }) => {
+      const kept = isObject(original?.annotations) ? original.annotations : {};
+      const annotations = { ...kept, [OCI_TAG]: tags[0], [TAGS]: tags.join(",") || undefined, [ATTACHED]: attached };
+      const hasAny = Object.values(annotations).some((value) => value !== undefined);
+      return { ...original, mediaType, digest, size, annotations: hasAny ? annotations : undefined };
+    });
+    const annotations = { [MAIN]: mainOf({ entries, main }) };
+    return [
+      ["index.json", json({ schemaVersion: 2, mediaType: MEDIA.index, manifests, annotations })],
+      ["oci-layout", json({ imageLayoutVersion: "1.0.0" })],
+    ];
+  },
+};
+
+/** Without a word from the index: the first tagged manifest, else the last, since parents follow their children. */
+export function mainOf({ entries, main }: Index): Digest | undefined {
+  return main ?? (entries.find((entry) => entry.tags.length > 0) ?? entries.at(-1))?.digest;
+}
+
+export function blobName(digest: Digest, nested = false): string {
+  return `blobs/${digest.replace(":", nested ? "/" : ".")}`;
+}
