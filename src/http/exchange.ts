@@ -137,7 +137,7 @@ function answerOf(message: IncomingMessage, url: URL, limit: number, explain: Ex
     async discard() {
       // A body that has arrived whole is passed over, which keeps the connection for the next request.
       if (!message.complete) await new Promise(setImmediate);
-      if (!message.complete) message.destroy();
+      if (!message.complete || message.readableDidRead) message.destroy();
       else if (!message.destroyed) await new Promise((resolve) => message.once("close", resolve).resume());
     },
   };

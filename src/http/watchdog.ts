@@ -23,13 +23,14 @@ export function createWatchdog(bark: (milliseconds: number) => void): Watchdog {
     arm(milliseconds) {
       turn++;
       armed = milliseconds > 0;
-      if (timer && milliseconds === length) return void timer.refresh();
+      if (timer && milliseconds === length) return void timer.ref().refresh();
       clearTimeout(timer);
       length = milliseconds;
       timer = armed ? setTimeout(expire, milliseconds) : undefined;
     },
     rest() {
       armed = false;
+      timer?.unref();
     },
     stop() {
       armed = false;
