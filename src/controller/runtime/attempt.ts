@@ -1,0 +1,145 @@
+import { parseDuration } from "../../base/duration.ts";
+import { hasCode } from "../../base/errors.ts";
+import type { Log } from "../../base/log.ts";
+import { type Managed, REQUESTED_AT } from "../api/types.ts";
+import { concluded, conditionOf, explain, progressing, shorten, type Verdict } from "./conditions.ts";
+import type { Reading } from "./dependencies.ts";
+import type { Events } from "./events.ts";
+import type { Metrics } from "./metrics.ts";
+import { Halt, problem, type Sequel } from "./outcome.ts";
+import { type Cluster, createPass, type Pass, type Reconciler } from "./pass.ts";
+import type { StatusWriter } from "./status.ts";
+
+/** Where outcomes are told, beside the status. */
+export interface Observers {
+  log: Log;
+  events: Events;
+  metrics: Metrics;
+}
+
+/** One object's turn in the loop. */
+export interface Attempt {
+  key: string;
+  reconciler: Reconciler;
+  object: Managed;
+  writer: StatusWriter;
+  readings: Map<string, Reading>;
+  signal: AbortSignal;
+}
+
+/** Most passes end sooner. They never show `Reconciling`, which saves a write each. */
+const SLOW_MS = 2000;
+
+/** Zero, like none, means that only changes start a pass. */
+export function intervalOf({ spec }: Managed): number | undefined {
+  return parseDuration(spec?.interval ?? "") || undefined;
+}
+
+function checkSpec({ spec }: Managed): void {
+  if (!spec) throw new Halt("InvalidSpec", "stalled", "the object has no spec");
+  if (spec.interval === undefined || parseDuration(spec.interval) !== undefined) return;
+  const error = problem(
+    "invalid",
+    `spec.interval "${spec.interval}" is not a duration`,
+    "a value such as 30s, 10m or 1h30m",
+  );
+  throw new Halt("InvalidSpec", "stalled", error);
+}
+
+/** Gives the Ready message, or nothing for an object that is now gone. */
+async function work(reconciler: Reconciler, pass: Pass): Promise<string | undefined> {
+  const { finalizer, type } = reconciler;
+  const { object } = pass;
+  const { finalizers = [], deletionTimestamp } = object.metadata;
+  const keep = (names: string[]): Promise<Managed> =>
+    pass.save(type, { ...object, metadata: { ...object.metadata, finalizers: names } });
+  if (deletionTimestamp) {
+    if (!finalizer || !finalizers.includes(finalizer.name)) return undefined;
+    await finalizer.finalize(pass);
+    await keep(finalizers.filter((name) => name !== finalizer.name)).catch((error: unknown) => {
+      if (!hasCode(error, "not-found")) throw error;
+    });
+    return undefined;
+  }
+  checkSpec(object);
+  if (finalizer && !finalizers.includes(finalizer.name)) await keep([...finalizers, finalizer.name]);
+  return reconciler.reconcile(pass);
+}
+
+/** The same log, with each record naming the object. */
+export function logFor(log: Log, { kind, metadata: { namespace, name } }: Managed): Log {
+  return (record) => log({ ...record, fields: { kind, namespace, name, ...record.fields } });
+}
+
+function report(
+  { log, events, metrics }: Observers,
+  before: Managed,
+  after: Managed,
+  verdict: Verdict,
+  ms: number,
+): void {
+  const { ready, reason, message } = verdict;
+  const last = conditionOf(before, "Ready");
+  const news =
+    last?.reason !== reason || last.message !== message || last.observedGeneration !== before.metadata.generation;
+  const level = ready ? (news ? "info" : "debug") : "error";
+  logFor(log, after)({ level, realm: "ocm/controller", message, fields: { reason, ms: Math.round(ms) } });
+  if (news) events.record(after, ready ? "Normal" : "Warning", reason, message);
+  metrics.countPass(after, ready, ms / 1000);
+}
+
+/** Runs one pass, and records how it ended. Fails only if the status cannot be written, or the pass was aborted. */
+export async function attempt(cluster: Cluster, observers: Observers, turn: Attempt): Promise<Sequel | "ready"> {
+  const { key, reconciler, writer, signal } = turn;
+  const object = writer.recall(turn.object);
+  const log = logFor(observers.log, object);
+  const kube = cluster.kube.until(signal);
+  const start = performance.now();
+  let written = Promise.resolve(object);
+  let doing =
+    conditionOf(object, "Ready")?.observedGeneration === object.metadata.generation
+      ? undefined
+      : "reading the new spec";
+  let slow = false;
+
+  const showProgress = (): void => {
+    const message = doing;
+    if (message)
+      written = written.then((now) =>
+        writer.write(kube, now, { ...now.status, conditions: progressing(now, message) }).catch(() => now),
+      );
+  };
+  const timer = setTimeout(() => {
+    slow = true;
+    showProgress();
+    written = written.finally(() => cluster.turns.overdue(key));
+  }, SLOW_MS);
+  const progress = (message: string): void => {
+    doing = shorten(message);
+    if (slow) showProgress();
+  };
+  const warn = (reason: string, message: string): void => {
+    log({ level: "warn", realm: "ocm/controller", message, fields: { reason } });
+    observers.events.record(object, "Warning", reason, shorten(message));
+  };
+  const status = { ...object.status };
+  const pass = createPass(cluster, key, { object, status, signal, log, progress, warn }, turn.readings);
+
+  const result = await work(reconciler, pass).catch((error: unknown) =>
+    error instanceof Halt ? error : new Halt(reconciler.failure, "backoff", error),
+  );
+  clearTimeout(timer);
+  const now = await written;
+  signal.throwIfAborted();
+  if (result === undefined) return "stalled";
+  if (result instanceof Halt && result.sequel === "quiet") return "quiet";
+
+  const verdict: Verdict =
+    result instanceof Halt
+      ? { ready: false, reason: result.reason, message: explain(result), stalled: result.sequel === "stalled" }
+      : { ready: true, reason: "Succeeded", message: shorten(result) };
+  const lastHandledReconcileAt = object.metadata.annotations?.[REQUESTED_AT] ?? status.lastHandledReconcileAt;
+  const after = await writer.write(kube, now, { ...status, ...concluded(now, verdict), lastHandledReconcileAt });
+  report(observers, object, after, verdict, performance.now() - start);
+  return result instanceof Halt ? result.sequel : "ready";
+}
