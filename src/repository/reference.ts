@@ -150,7 +150,8 @@ function specFromJson(json: JsonObject, defaultType?: string): RepositorySpec {
   return registrySpec(required("baseUrl"), optional("subPath"), Math.max(0, blobLimit));
 }
 
-function aliasFor(name: string, settings: Settings): JsonObject | undefined {
+/** The specification that a configured name stands for. */
+export function aliasFor(name: string, settings: Settings): JsonObject | undefined {
   return entriesOf(settings, "ocm", "oci", "ocm.cmd")
     .flatMap(({ value }) => [value.aliases, value.ociRepositories, value.ocmRepositories])
     .map((aliases) => (isObject(aliases) ? getOwn(aliases, name) : undefined))

@@ -37,6 +37,12 @@ export interface Login {
   advice(): Promise<ErrorDetails>;
 }
 
+/** Requests that need the same token wait for one order. */
+interface TokenEntry {
+  pending: Promise<Token>;
+  token?: Token;
+}
+
 async function findCredentials(
   { host, endpoint, settings }: Site,
   path: string,
@@ -72,7 +78,7 @@ function tokenService({ host, endpoint }: Site, realm: string, found: FoundCrede
 export function createLogin(site: Site, path: string): Login {
   let lookup: Promise<FoundCredentials | undefined> | undefined;
   const credentials = (): Promise<FoundCredentials | undefined> => (lookup ??= findCredentials(site, path));
-  const tokens = new Map<string, { pending: Promise<Token>; token?: Token }>();
+  const tokens = new Map<string, TokenEntry>();
 
   async function tls(): Promise<TlsOptions | undefined> {
     const { certificateAuthority, certificate, privateKey } = (await credentials())?.properties ?? {};
@@ -100,7 +106,9 @@ export function createLogin(site: Site, path: string): Login {
     const key = purpose.scopes.join(" ");
     const wider = tokens.get(purpose.wider?.join(" ") ?? key)?.token;
     if (wider) return wider.header;
-    const entry = cached(tokens, key, () => ({ pending: fetchToken(challenge.realm, challenge.service, purpose) }));
+    const entry = cached(tokens, key, (): TokenEntry => ({
+      pending: fetchToken(challenge.realm, challenge.service, purpose),
+    }));
     entry.token = await entry.pending.catch((error: unknown) => {
       tokens.delete(key);
       throw error;
