@@ -67,13 +67,18 @@ export function fields<const E extends v.ObjectEntries>(
   });
 }
 
-/** Checks a value, and gives the schema's output. The error names the text, the field and the fault. */
-export function parseWith<S extends v.GenericSchema>(schema: S, value: unknown, what: Origin): v.InferOutput<S> {
+/** Checks a value, and gives the schema's output. The error names the text, the field below `at` and the fault. */
+export function parseWith<S extends v.GenericSchema>(
+  schema: S,
+  value: unknown,
+  what: Origin,
+  at: Path = [],
+): v.InferOutput<S> {
   const result = v.safeParse(schema, value, { abortPipeEarly: true, message: describeIssue });
   if (result.success) return result.output;
   // A misspelt key is the cause of the missing one.
   const issue = result.issues.find(({ expected }) => expected === "never") ?? result.issues[0];
-  const path = (issue.path ?? []).map(({ key }) => key as string | number);
+  const path = [...at, ...(issue.path ?? []).map(({ key }) => key as string | number)];
   // To valibot a list is an object that lacks the keys.
   if (isKeyIssue(issue) && !isObject(issue.path?.at(-1)?.input))
     throw fieldError(what, path.slice(0, -1), "must be a map, not a list");

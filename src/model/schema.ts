@@ -4,7 +4,7 @@ import { fields } from "../base/schema.ts";
 // The shapes that descriptors and constructors share. They only check: callers keep the data that they passed in,
 // with the fields that are not named here.
 
-function matching(pattern: RegExp, rule: string): v.GenericSchema<string> {
+export function matching(pattern: RegExp, rule: string): v.GenericSchema<string> {
   return v.pipe(
     v.string(),
     v.regex(pattern, (issue) => `is ${issue.received}, but must be ${rule}`),
@@ -12,7 +12,7 @@ function matching(pattern: RegExp, rule: string): v.GenericSchema<string> {
 }
 
 /** A list that may be absent or null. */
-export function listOf(item: v.GenericSchema): v.GenericSchema {
+function listOf(item: v.GenericSchema): v.GenericSchema {
   return v.nullish(v.array(item));
 }
 
@@ -72,7 +72,7 @@ const resource = v.object({
 });
 const reference = fields({ ...element, componentName, digest: v.nullish(digest) });
 const repositoryContext = v.object({ type: v.string() });
-const creationTime = v.nullish(matching(/^\d{4}-\d\d-\d\d/, "a time such as 2024-01-31T12:00:00Z"));
+export const creationTime = v.nullish(matching(/^\d{4}-\d\d-\d\d/, "a time such as 2024-01-31T12:00:00Z"));
 
 const signed = {
   signatures: listOf(
