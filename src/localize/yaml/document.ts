@@ -21,10 +21,10 @@ export interface Document {
   save(options?: { indentOneLineJson?: boolean }): Uint8Array;
 }
 
-const ENCODERS: ((text: string) => Buffer)[] = [
-  (text) => Buffer.from(text),
-  (text) => Buffer.from(text, "utf16le"),
-  (text) => Buffer.from(text, "utf16le").swap16(),
+const ENCODERS = [
+  (text: string) => Buffer.from(text),
+  (text: string) => Buffer.from(text, "utf16le"),
+  (text: string) => Buffer.from(text, "utf16le").swap16(),
 ].flatMap((encode) => [encode, (text: string) => encode(`\ufeff${text}`)]);
 
 /** Parses `bytes` once, for any number of edits. `what` names the file in errors. */
