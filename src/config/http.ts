@@ -1,3 +1,4 @@
+import { parseDuration } from "../base/duration.ts";
 import { OcmError } from "../base/errors.ts";
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from "../base/json.ts";
 import { readTextFile } from "../base/text.ts";
@@ -15,17 +16,12 @@ const count = (least: number): Field => ({
   read: (value) => (typeof value === "number" && Number.isInteger(value) && value >= least ? value : undefined),
 });
 
-const MILLISECONDS: Record<string, number> = { ns: 1e-6, us: 1e-3, µs: 1e-3, ms: 1, s: 1e3, m: 6e4, h: 36e5 };
 const duration: Field = {
   expected: "a duration such as 30s or 1m30s",
   read(value) {
-    if (value === 0 || value === "0") return 0;
-    if (typeof value !== "string" || !/^(\d+(\.\d+)?(ns|us|µs|ms|s|m|h))+$/.test(value)) return undefined;
-    const parts = [...value.matchAll(/([\d.]+)(\D+)/g)].map(
-      ([, amount, unit]) => Number(amount) * MILLISECONDS[unit!]!,
-    );
+    const milliseconds = typeof value === "string" ? parseDuration(value) : value === 0 ? 0 : undefined;
     // Timers overflow at 2^31 ms, and a write may wait several times the limit.
-    return Math.min(2 ** 28, Math.ceil(parts.reduce((sum, part) => sum + part)));
+    return milliseconds && Math.min(2 ** 28, Math.ceil(milliseconds));
   },
 };
 

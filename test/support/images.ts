@@ -18,13 +18,7 @@ export function seededBytes(seed, size) {
  * `layers` (their sizes), `platforms` (such as "linux/arm64"; gives an index), `docker` (its media types), and
  * `subject` (a descriptor), `artifactType` and `annotations` for a referrer.
  */
-export function randomImage({
-  seed = 1,
-  layers = [3000, 2000],
-  platforms = undefined,
-  docker = false,
-  ...fields
-} = {}) {
+export function randomImage({ seed = 1, layers = [3000, 2000], platforms, docker = false, ...fields } = {}) {
   const blobs = [];
   const blob = (bytes, mediaType) => {
     const content = bytesContent(bytes, mediaType);
@@ -54,7 +48,7 @@ export function randomImage({
 }
 
 /** Writes an image from `randomImage` into any store, and gives it as a graph. */
-export async function storeImage(store, image, tag = undefined) {
+export async function storeImage(store, image, tag?) {
   await Promise.all(image.blobs.map((content) => store.push(content)));
   for (const manifest of image.manifests) await store.pushManifest(manifest, manifest === image.root ? tag : undefined);
   return { store, root: image.root, tags: tag ? [tag] : [] };

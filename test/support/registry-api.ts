@@ -23,7 +23,9 @@ export function createRegistryApi({ referrers = false, pageSize = 100, catalog =
   const writing = (name) => repositories.get(name) ?? repositories.set(name, empty()).get(name);
 
   function page(url, field, names) {
-    const rest = [...names].sort().filter((name) => name > (url.searchParams.get("last") ?? ""));
+    const rest = Array.from(names, String)
+      .sort()
+      .filter((name) => name > (url.searchParams.get("last") ?? ""));
     const shown = rest.slice(0, pageSize);
     const link = `<${url.pathname}?last=${encodeURIComponent(shown.at(-1))}>; rel="next"`;
     return json(200, { [field]: shown }, rest.length > pageSize ? { link } : {});

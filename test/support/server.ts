@@ -46,7 +46,7 @@ export function closeAfterTest(close) {
 }
 
 /** An HTTP server on loopback. With `tls` (true, or options for the server), `ca` is the PEM text to trust. */
-export async function startServer(handler, { tls = undefined } = {}) {
+export async function startServer(handler, { tls } = {}) {
   const identity = tls ? { ...selfSigned(), ...tls } : undefined;
   const server = identity ? createTlsServer(identity, handler) : createServer(handler);
   const sockets = new Set<import("node:net").Socket>();
