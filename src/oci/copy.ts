@@ -1,7 +1,7 @@
 import { cached, mapParallel, settleAll } from "../base/concurrency.ts";
 import { observed } from "../base/content.ts";
 import type { Digest } from "../base/digest.ts";
-import { OcmError } from "../base/errors.ts";
+import { hasCode, OcmError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import { blobsOf, childrenOf, requireManifest } from "./manifest.ts";
 import type { Descriptor, Graph, Manifest, Store } from "./store.ts";
@@ -114,4 +114,14 @@ export async function copyGraph(graph: Graph, target: Store, options: CopyOption
 /** Asks the target for each blob. */
 export async function presenceIn(target: Store, blobs: readonly Descriptor[]): Promise<Map<Digest, boolean>> {
   return new Map(await mapParallel(blobs, AT_ONCE, async (blob) => [blob.digest, await target.exists(blob)] as const));
+}
+
+/** Whether the graph's own store has every part of it. No layer is read. */
+export async function isComplete(graph: Graph): Promise<boolean> {
+  try {
+    return [...(await presenceIn(graph.store, (await walkGraph(graph)).blobs)).values()].every(Boolean);
+  } catch (error) {
+    if (hasCode(error, "not-found", "integrity")) return false;
+    throw error;
+  }
 }

@@ -5,7 +5,7 @@ import type { Log } from "../base/log.ts";
 import type { Settings } from "../config/settings.ts";
 import type { HttpClient } from "../http/types.ts";
 import type { Access, ComponentDescriptor, Resource, Source, VersionId } from "../model/types.ts";
-import type { ArchiveFormat, Graph, RepositorySpec, Storage, Store } from "../oci/store.ts";
+import type { ArchiveFormat, Descriptor, Graph, RepositorySpec, Storage, Store } from "../oci/store.ts";
 
 /**
  * What a resource is: plain bytes, or an OCI graph that stays a graph until someone asks for a file.
@@ -30,16 +30,21 @@ export interface ComponentVersion {
 export interface VersionWriter {
   readonly id: VersionId;
   readonly repository: Repository;
+  /** Whether this blob would not have to be stored. */
+  has(blob: Descriptor): Promise<boolean>;
   /** Stores an artifact with the version. An image becomes an artifact set, unless `unpacked`. */
   addLocal(artifact: Artifact, options?: LocalOptions): Promise<StoredBlob>;
-  /** Stores the descriptor over any earlier one. Its local blobs were added here, or belong to that earlier one. */
-  publish(descriptor: ComponentDescriptor): Promise<void>;
+  /** Stores the descriptor over any earlier one. Its local blobs were added here, or belong to that earlier one.
+   * It becomes visible only once `after` has succeeded. */
+  publish(descriptor: ComponentDescriptor, after?: Promise<unknown>): Promise<void>;
 }
 
 /** How an artifact is stored with a version. */
 export interface LocalOptions {
   unpacked?: boolean;
-  /** Layers to leave out of an artifact set, for a delta. */
+  /** Whether the repository has the blob, if that is known already. */
+  present?: boolean;
+  /** Blobs and layers to leave out, for a delta. */
   omit?: ReadonlySet<Digest>;
   onBytes?: (count: number) => void;
 }
@@ -73,7 +78,7 @@ export interface Repository {
 export interface OpenOptions {
   /** Take an archive's lock, and keep it until the client closes. Nothing changes before `commit`. */
   write?: boolean;
-  /** With `write`: an archive need not exist yet. */
+  /** An archive need not exist yet. Without `write`, an absent one reads as empty. */
   create?: boolean;
   /** With `create`: start from nothing, whatever the archive holds. */
   empty?: boolean;

@@ -25,8 +25,15 @@ export interface Index {
   entries: IndexEntry[];
   /** The main artifact of a set. */
   main?: Digest;
-  /** The deliveries that a delta leaves out. */
-  since?: VersionId[];
+  delta?: Delta;
+}
+
+/** What an archive leaves out, because the receiver has it. */
+export interface Delta {
+  /** The top versions of the earlier deliveries. */
+  since: VersionId[];
+  /** The versions that the receiver must have, each with the elements that blobs are taken from. */
+  needs: (VersionId & { elements: string[] })[];
 }
 
 export interface IndexFormat {
@@ -59,6 +66,15 @@ const json = (value: unknown): Buffer => Buffer.from(stringifyJson(value));
 const isVersionId = (id: unknown): id is VersionId =>
   isObject(id) && typeof id.name === "string" && typeof id.version === "string";
 
+function readDelta(value: unknown, what: string): Delta {
+  const { since, needs } = isObject(value) ? value : {};
+  const isNeed = (need: unknown): need is Delta["needs"][number] =>
+    isVersionId(need) && "elements" in need && Array.isArray(need.elements);
+  if (Array.isArray(since) && since.every(isVersionId) && Array.isArray(needs) && needs.every(isNeed))
+    return { since, needs };
+  throw new OcmError("invalid", `${what} does not say what the delta builds on`);
+}
+
 export const transportIndex: IndexFormat = {
   async read(files) {
     const found = await readIndex(files, "artifact-index.json");
@@ -89,10 +105,10 @@ export const transportIndex: IndexFormat = {
     }
     return {
       entries: [...entries.values()],
-      since: Array.isArray(document.since) ? document.since.filter(isVersionId) : undefined,
+      delta: document.schemaVersion === DELTA_SCHEMA ? readDelta(document.delta, what) : undefined,
     };
   },
-  write({ entries, since }) {
+  write({ entries, delta }) {
     const artifacts = entries
       .flatMap(({ repository, digest, mediaType, tags }) =>
         (tags.length > 0 ? tags : [undefined]).map((tag) => ({ repository, tag, digest, mediaType })),
@@ -100,7 +116,7 @@ export const transportIndex: IndexFormat = {
       .map((artifact) => [`${artifact.repository} ${artifact.tag ?? ""} ${artifact.digest}`, artifact] as const)
       .sort(([a], [b]) => (a < b ? -1 : 1))
       .map(([, artifact]) => artifact);
-    return [["artifact-index.json", json({ schemaVersion: since ? DELTA_SCHEMA : 1, since, artifacts })]];
+    return [["artifact-index.json", json({ schemaVersion: delta ? DELTA_SCHEMA : 1, delta, artifacts })]];
   },
 };
 

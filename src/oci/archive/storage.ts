@@ -4,22 +4,22 @@ import { cached, lazy, mapParallel } from "../../base/concurrency.ts";
 import { bytesContent, type Chunks, type Content, readAll, verified } from "../../base/content.ts";
 import { algorithmOf, type Digest, isDigest } from "../../base/digest.ts";
 import { OcmError } from "../../base/errors.ts";
+import { sameJson } from "../../base/json.ts";
 import { LIMITS } from "../../base/limits.ts";
 import { versionKey } from "../../model/identity.ts";
-import type { VersionId } from "../../model/types.ts";
 import { asReferrer, childrenOf, manifestFrom, parseManifest } from "../manifest.ts";
 import type { Descriptor, Graph, Manifest, PackOptions, Storage, Store } from "../store.ts";
 import type { ArchiveFiles } from "./files.ts";
 import { createHoldings, type Holdings } from "./holdings.ts";
-import { blobName, type Index, type IndexEntry, type IndexFormat } from "./indexes.ts";
+import { blobName, type Delta, type Index, type IndexEntry, type IndexFormat } from "./indexes.ts";
 import { isPackedType, packGraph } from "./pack.ts";
-import { type ArchiveWriter, isWriter } from "./writer.ts";
+import type { ArchiveWriter } from "./writer.ts";
 
 export interface ArchiveStorage extends Storage {
   readonly files: ArchiveFiles;
   index(): Index;
-  /** Records that the archive leaves out what these deliveries held. */
-  markAsDelta(since: readonly VersionId[]): void;
+  /** Records that the archive leaves out what earlier deliveries held. */
+  markAsDelta(delta: Delta): void;
 }
 
 export function isArchiveStorage(storage: Storage | undefined): storage is ArchiveStorage {
@@ -32,7 +32,7 @@ interface Archive {
   nested: boolean;
   /** By repository, then digest. */
   entries: Map<string, Map<Digest, IndexEntry>>;
-  since?: VersionId[];
+  delta?: Delta;
   main?: Digest;
   changed: boolean;
   manifests: Map<Digest, Promise<Manifest | undefined>>;
@@ -53,8 +53,8 @@ function fetchBlob(archive: Archive, blob: Pick<Descriptor, "digest" | "mediaTyp
     const bytes = await blobIn(archive, blob.digest);
     if (bytes) return yield* bytes.open(offset, length);
     const hint =
-      archive.since &&
-      `it is a delta: import it with "ocm transfer ctf" where ${archive.since.map(versionKey).join(", ")} is`;
+      archive.delta &&
+      `it is a delta: import it with "ocm transfer ctf" where ${archive.delta.since.map(versionKey).join(", ")} is`;
     throw new OcmError("not-found", `${path} lacks the blob ${blob.digest}`, { details: { try: hint } });
   }
   return verified({ mediaType: blob.mediaType, open }, blob, `the blob ${blob.digest} in ${path}`);
@@ -81,8 +81,10 @@ async function reachableManifests(archive: Archive): Promise<{ manifests: Manife
     const visit = async (digest: Digest): Promise<void> => {
       const manifest = await readManifest(archive, digest);
       if (!manifest) return;
-      for (const child of childrenOf(manifest))
-        if (!seen.has(child.digest)) (next.push(child.digest), seen.add(child.digest));
+      for (const child of childrenOf(manifest)) {
+        if (!seen.has(child.digest)) next.push(child.digest);
+        seen.add(child.digest);
+      }
       manifests.push(manifest);
     };
     await mapParallel(level, 8, (digest) => visit(digest).catch(() => {}));
@@ -115,7 +117,7 @@ async function committedSets(archive: Archive): Promise<Bytes[]> {
 }
 
 export function writerOf(files: ArchiveFiles): ArchiveWriter {
-  if (isWriter(files)) return files;
+  if ("commit" in files) return files as ArchiveWriter;
   throw new OcmError("usage", `${files.path} was opened for reading only`);
 }
 
@@ -164,6 +166,7 @@ function pushPacked(archive: Archive, graph: Graph, options: PackOptions): Promi
 function archiveStore(archive: Archive, name: string): Store {
   const entries = (): Map<Digest, IndexEntry> => cached(archive.entries, name, () => new Map());
   const tagged = new Map([...entries().values()].flatMap((entry) => entry.tags.map((tag) => [tag, entry] as const)));
+  const deleted = new Set<string>();
   const exists = async (blob: Descriptor): Promise<boolean> => (await blobIn(archive, blob.digest))?.size === blob.size;
   return {
     name,
@@ -175,13 +178,14 @@ function archiveStore(archive: Archive, name: string): Store {
     async resolve(reference) {
       const entry = isDigest(reference) ? entries().get(reference) : tagged.get(reference);
       // Some tools do not list the children of an index.
-      const digest = entry?.digest ?? (isDigest(reference) && entries().size > 0 ? reference : undefined);
+      const digest =
+        entry?.digest ?? (isDigest(reference) && entries().size > 0 && !deleted.has(reference) ? reference : undefined);
       return digest && readManifest(archive, digest, entry?.mediaType);
     },
     async pushManifest(manifest, tag) {
       const { digest, mediaType, size } = manifest.descriptor;
-      if (!(await exists(manifest.descriptor)))
-        await pushBlob(archive, { ...bytesContent(manifest.bytes, mediaType), digest });
+      const intact = (await blobIn(archive, digest)) && (await readManifest(archive, digest).catch(() => undefined));
+      if (!intact) await pushBlob(archive, { ...bytesContent(manifest.bytes, mediaType), digest });
       archive.manifests.set(digest, Promise.resolve(manifest));
       archive.changed ||= !entries().has(digest);
       const entry = cached(entries(), digest, (): IndexEntry => ({
@@ -209,8 +213,7 @@ function archiveStore(archive: Archive, name: string): Store {
       writerOf(archive.files);
       for (const tag of entries().get(digest)?.tags ?? []) tagged.delete(tag);
       if (entries().delete(digest)) archive.changed = true;
-      archive.manifests.set(digest, Promise.resolve(undefined));
-      if (allEntries(archive).some((entry) => entry.digest === digest)) archive.manifests.delete(digest);
+      deleted.add(digest);
       if (archive.main === digest) archive.main = undefined;
     },
   };
@@ -222,7 +225,7 @@ export async function openArchiveStorage(
   format: IndexFormat,
   options: { nested?: boolean; isNew?: boolean } = {},
 ): Promise<ArchiveStorage> {
-  const { entries, main, since } = await format.read(files);
+  const { entries, main, delta } = await format.read(files);
   const first = entries[0]?.repository === "" ? entries[0].digest : undefined;
   const newHoldings = (): (() => Holdings) =>
     lazy(() => createHoldings(writerOf(files).work, () => committedSets(archive)));
@@ -230,7 +233,7 @@ export async function openArchiveStorage(
     files,
     nested: first ? (await files.get(blobName(first, true))) !== undefined : (options.nested ?? false),
     entries: new Map(),
-    since,
+    delta,
     main,
     changed: options.isNew ?? false,
     manifests: new Map(),
@@ -239,7 +242,7 @@ export async function openArchiveStorage(
   };
   for (const entry of entries) cached(archive.entries, entry.repository, () => new Map()).set(entry.digest, entry);
   const stores = new Map<string, Store>();
-  const index = (): Index => ({ entries: allEntries(archive), main: archive.main, since: archive.since });
+  const index = (): Index => ({ entries: allEntries(archive), main: archive.main, delta: archive.delta });
   return {
     files,
     index,
@@ -250,9 +253,9 @@ export async function openArchiveStorage(
         .filter(([, found]) => found.size > 0)
         .map(([name]) => name)
         .sort(),
-    markAsDelta(bases) {
-      const all = [...(archive.since ?? []), ...bases].map(({ name, version }) => ({ name, version }));
-      archive.since = [...new Map(all.map((id) => [versionKey(id), id])).values()];
+    markAsDelta(delta) {
+      archive.changed ||= !sameJson(delta, archive.delta);
+      archive.delta = delta;
     },
     async commit() {
       if (!archive.changed) return;

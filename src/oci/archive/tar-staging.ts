@@ -37,9 +37,9 @@ const plainEntry = (name: string, bytes: Bytes): Chunks =>
 
 /** How pieces of the tar reach the file. */
 function encoding(gzip: boolean): {
-  span(size: number): number;
-  stored(chunks: Chunks, size: number): Chunks;
-  compact(chunks: Chunks): Chunks;
+  span: (size: number) => number;
+  stored: (chunks: Chunks, size: number) => Chunks;
+  compact: (chunks: Chunks) => Chunks;
 } {
   if (!gzip) return { span: (size) => size, stored: (chunks) => chunks, compact: (chunks) => chunks };
   return {

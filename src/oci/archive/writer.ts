@@ -1,7 +1,7 @@
 import { mkdir, realpath, rename, rm, rmdir } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import type { Bytes } from "../../base/bytes.ts";
-import { createLimiter, mapParallel } from "../../base/concurrency.ts";
+import { createLimiter, lazy, mapParallel } from "../../base/concurrency.ts";
 import { type Chunks, type Content, createMeter } from "../../base/content.ts";
 import { algorithmOf, type Digest, digestOf } from "../../base/digest.ts";
 import { about, OcmError, systemCode } from "../../base/errors.ts";
@@ -42,10 +42,6 @@ export interface ArchiveWriter extends ArchiveFiles {
   ): Promise<{ digest: Digest; size: number }>;
   /** `wanted` decides for each file but those of `head`. */
   commit(head: Contents["head"], wanted: (name: string) => boolean): Promise<void>;
-}
-
-export function isWriter(files: ArchiveFiles): files is ArchiveWriter {
-  return "commit" in files;
 }
 
 async function* until(signal: AbortSignal, chunks: Chunks): Chunks {
@@ -216,11 +212,11 @@ async function writerFor(place: Place, work: Work, options: WriterOptions): Prom
     add: (content, ...rest) =>
       ((content.size ?? Infinity) < LARGE_BLOB ? small : large)(() => add(content, ...rest).catch(explain)),
     commit: (head, wanted) => commit(head, wanted).catch(explain),
-    async close() {
+    close: lazy(async () => {
       await staging.close();
       for (const files of opened) await files.close();
       const hasUnused = failed || staged.size > 0;
       await place.leave(Boolean(options.resumable) && !complete && (hasUnused || signal.aborted));
-    },
+    }),
   };
 }

@@ -1,0 +1,163 @@
+import { cached } from "../base/concurrency.ts";
+import type { Digest } from "../base/digest.ts";
+import { hasCode, OcmError } from "../base/errors.ts";
+import type { Log } from "../base/log.ts";
+import { compareVersions, parseVersion } from "../base/semver.ts";
+import { versionKey } from "../model/identity.ts";
+import type { VersionId } from "../model/types.ts";
+import { isArchiveStorage } from "../oci/archive/storage.ts";
+import { type Placements, walkGraph } from "../oci/copy.ts";
+import { parseManifest, requireManifest } from "../oci/manifest.ts";
+import { isRepositoryName } from "../oci/reference.ts";
+import type { RepositorySpec, Storage, Store } from "../oci/store.ts";
+import { contentLists, isLocalAccess } from "./local-access.ts";
+import { addLocal, hasLocal, readLocal } from "./oci-blobs.ts";
+import { digestsOf, type Part, readVersion, type StoredVersion, tagOf, versionOf, writeVersion } from "./oci-layout.ts";
+import type { ComponentVersion, Repository, VersionWriter } from "./types.ts";
+
+export interface OciRepositoryOptions {
+  /** Write Gardener's media types. */
+  compat: boolean;
+  blobLimit?: number;
+  log: Log;
+}
+
+const subPathOf = (spec: RepositorySpec): string =>
+  spec.type === "OCIRegistry" && spec.subPath ? `${spec.subPath}/` : "";
+
+/** The path of a component's OCI repository. */
+export function componentPath(spec: RepositorySpec, component: string): string {
+  if (!isRepositoryName(component))
+    throw new OcmError("invalid", `${JSON.stringify(component)} is not a component's name`);
+  return `${subPathOf(spec)}component-descriptors/${component}`;
+}
+
+/** Drops the manifests that replaced and deleted versions leave in an archive, so that their space comes back. */
+async function dropUntagged(store: Store, entries: { digest: Digest; tags: string[] }[]): Promise<void> {
+  const used = new Set<Digest>();
+  const keep = async (digest: Digest): Promise<void> => {
+    const { manifests } = await walkGraph({ store, root: await requireManifest(store, digest), tags: [] });
+    for (const manifest of manifests) used.add(manifest.descriptor.digest);
+  };
+  // Referrers, and the tags that cosign uses for them, stay as long as their subject does.
+  const subjectOf = async ({ digest, tags }: (typeof entries)[number]): Promise<string | undefined> =>
+    /^(sha\d+)-([0-9a-f]+)/
+      .exec(tags[0] ?? "")
+      ?.slice(1)
+      .join(":") ?? parseManifest(await requireManifest(store, digest)).subject?.digest;
+  for (let before = -1; before < used.size;) {
+    before = used.size;
+    for (const entry of entries.filter(({ digest }) => !used.has(digest))) {
+      const subject = await subjectOf(entry);
+      if (subject === undefined ? entry.tags.length > 0 : used.has(subject as Digest)) await keep(entry.digest);
+    }
+  }
+  for (const { digest } of entries) if (!used.has(digest)) await store.delete?.(digest);
+}
+
+/** Component versions in a registry or transport archive. */
+export function ociRepository(spec: RepositorySpec, storage: Storage, options: OciRepositoryOptions): Repository {
+  const location =
+    spec.type === "OCIRegistry" ? [spec.baseUrl, spec.subPath].filter(Boolean).join("/") : storage.location;
+  const prefix = `${subPathOf(spec)}component-descriptors/`;
+  const storeOf = (component: string): Store => storage.store(componentPath(spec, component));
+  const found = new Map<string, Promise<(StoredVersion & ComponentVersion) | undefined>>();
+  const placements: Placements = new Map();
+  const untidy = new Set<Store>();
+
+  async function read(id: VersionId): Promise<(StoredVersion & ComponentVersion) | undefined> {
+    const store = storeOf(id.name);
+    const root = await store.resolve(tagOf(id.version));
+    if (!root) return undefined;
+    const { descriptor, parts } = await readVersion(store, root, `${versionKey(id)} in ${location}`);
+    if (descriptor.name !== id.name || tagOf(descriptor.version) !== tagOf(id.version)) {
+      throw new OcmError("invalid", `${location} holds ${versionKey(descriptor)} under the name ${versionKey(id)}`);
+    }
+    if (descriptor.version !== id.version) {
+      options.log({
+        level: "warn",
+        realm: "ocm/repository",
+        message: `${id.version} is the tag of the version ${descriptor.version}`,
+      });
+    }
+    const place = { store, parts };
+    return {
+      descriptor,
+      parts,
+      repository,
+      localArtifact: (access) => readLocal(place, access),
+      hasLocal: (access) => hasLocal(place, access),
+    };
+  }
+  const find = (id: VersionId): ReturnType<typeof read> => cached(found, versionKey(id), () => read(id));
+
+  function write(id: VersionId): VersionWriter {
+    const store = storeOf(id.name);
+    const place = { store, parts: new Map<Digest, Part>(), placements, blobLimit: options.blobLimit || Infinity };
+    return {
+      id,
+      repository,
+      has: (blob) => store.exists(blob),
+      addLocal: (artifact, localOptions) => addLocal(place, artifact, localOptions),
+      async publish(descriptor, after) {
+        const locals = contentLists(descriptor).flatMap(([, elements]) =>
+          elements.filter(({ access }) => isLocalAccess(access)),
+        );
+        const usesEarlier = locals.some(({ access }) => digestsOf(access).some((digest) => !place.parts.has(digest)));
+        const earlier = usesEarlier ? await find(id) : undefined;
+        const manifest = await writeVersion(
+          store,
+          descriptor,
+          new Map([...(earlier?.parts ?? []), ...place.parts]),
+          options.compat,
+        );
+        await after;
+        const tag = tagOf(descriptor.version);
+        if (isArchiveStorage(storage) && (await store.tags()).includes(tag)) untidy.add(store);
+        await store.pushManifest(manifest, tag);
+        found.delete(versionKey(id));
+      },
+    };
+  }
+
+  const repository: Repository = {
+    spec,
+    location,
+    storage,
+    find,
+    write,
+    components: async () =>
+      (await storage.names())
+        .filter((name) => name.startsWith(prefix))
+        .map((name) => name.slice(prefix.length))
+        .sort(),
+    versions: async (component) =>
+      (await storeOf(component).tags())
+        .map(versionOf)
+        .filter((version) => parseVersion(version))
+        .sort(compareVersions),
+    async delete(id) {
+      const store = storeOf(id.name);
+      const root = await requireManifest(store, tagOf(id.version));
+      if (!store.delete) throw new OcmError("unsupported", `nothing can be deleted in ${location}`);
+      await store.delete(root.descriptor.digest);
+      untidy.add(store);
+      found.delete(versionKey(id));
+    },
+    async commit() {
+      const entries = isArchiveStorage(storage) ? storage.index().entries : [];
+      for (const store of untidy) {
+        // Where a manifest cannot be read, nobody knows what is still in use.
+        await dropUntagged(
+          store,
+          entries.filter((entry) => entry.repository === store.name),
+        ).catch((error: unknown) => {
+          if (!hasCode(error, "not-found", "integrity", "invalid")) throw error;
+        });
+      }
+      untidy.clear();
+      await storage.commit();
+    },
+  };
+  return repository;
+}
