@@ -2,6 +2,7 @@ import { about, OcmError } from "../base/errors.ts";
 import { getOwn, isObject, type Json, type JsonObject } from "../base/json.ts";
 import { parseWith } from "../base/schema.ts";
 import { closest } from "../base/text.ts";
+import type { Path } from "../base/yaml.ts";
 import { parseCredentialOptions } from "./arguments.ts";
 import { parseAttributeOptions, readAttribute } from "./attributes.ts";
 import {
@@ -18,8 +19,11 @@ import { CONFIG_TYPES, kindOf, TYPE_SUFFIX, withoutVersion } from "./types.ts";
 /** A configuration object that is still to be applied. */
 export interface Document {
   value: Json;
-  origin: string;
+  /** Where the field at `path` is, for messages: `FILE:LINE`, or what stands in for that. */
+  locate(this: void, path: Path): string;
 }
+
+type Located = ConfigEntry & Pick<Document, "locate">;
 
 /** What the documents so far amount to. */
 export interface Applied {
@@ -36,40 +40,38 @@ export function nothingApplied(home?: string): Applied {
 }
 
 /** The entries of a document, with lists flattened. Its sets are noted for later. */
-function flatten({ value, origin }: Document, state: Applied): ConfigEntry[] {
+function flatten({ value, locate }: Document, state: Applied): Located[] {
   if (!isObject(value) || value.type === undefined)
-    throw new OcmError("invalid", `${origin}: a configuration must be an object with a "type"`, {
+    throw new OcmError("invalid", `${locate([])}: a configuration must be a map with a "type"`, {
       details: { try: `start with "type: generic${TYPE_SUFFIX}/v1" and list the others under "configurations"` },
     });
-  const { type } = parseWith(typed, value, origin);
-  const entry = { kind: kindOf(type), value, origin };
+  const { type } = parseWith(typed, value, locate);
+  const entry = { kind: kindOf(type), value, origin: locate([]), locate };
   if (getOwn(CONFIG_TYPES, entry.kind) === undefined || entry.kind === withoutVersion(type)) {
     const foreign = { ...entry, kind: type };
     state.foreign.push(foreign);
     return [foreign];
   }
   if (entry.kind !== "generic") return [entry];
-  const { configurations, sets } = parseWith(genericSchema, value, origin);
-  for (const [name, set] of Object.entries(sets))
-    state.sets.set(
-      name,
-      set.configurations.map((item) => ({ value: item, origin: `${origin} (set ${name})` })),
-    );
-  return configurations.flatMap((item) => flatten({ value: item, origin }, state));
+  const { configurations, sets } = parseWith(genericSchema, value, locate);
+  const listAt = (items: JsonObject[], ...at: string[]): Document[] =>
+    items.map((item, i) => ({ value: item, locate: (path) => locate([...at, "configurations", i, ...path]) }));
+  for (const [name, set] of Object.entries(sets)) state.sets.set(name, listAt(set.configurations, "sets", name));
+  return listAt(configurations).flatMap((document) => flatten(document, state));
 }
 
-function addEntry(entry: ConfigEntry, state: Applied): void {
-  const { kind, value, origin } = entry;
+function addEntry({ locate, ...entry }: Located, state: Applied): void {
+  const { kind, value } = entry;
   state.entries.push(entry);
-  if (kind === "credentials") parseWith(credentialsSchema, value, origin);
-  if (kind === "memory.credentials") parseWith(memorySchema, value, origin);
+  if (kind === "credentials") parseWith(credentialsSchema, value, locate);
+  if (kind === "memory.credentials") parseWith(memorySchema, value, locate);
   if (kind !== "attributes") return;
-  for (const [name, given] of Object.entries(parseWith(attributesSchema, value, origin).attributes)) {
+  for (const [name, given] of Object.entries(parseWith(attributesSchema, value, locate).attributes)) {
     try {
       const [key, checked] = readAttribute(name, given ?? null, state.home);
       state.attributes[key] = checked;
     } catch (error) {
-      throw about(origin, error);
+      throw about(locate(["attributes", name]), error);
     }
   }
 }
@@ -92,9 +94,14 @@ export async function apply(document: Document, state: Applied, within: readonly
 }
 
 /** Global options stand for sets, credentials, attributes and keys, in that order. */
-async function applyOptions({ value, origin }: ConfigEntry, state: Applied, within: readonly string[]): Promise<void> {
-  const { configSets, credentials, settings, signing } = parseWith(commandLineSchema, value, origin);
-  const add = (kind: string, fields: JsonObject): void => addEntry({ kind, value: fields, origin }, state);
+async function applyOptions(
+  { value, origin, locate }: Located,
+  state: Applied,
+  within: readonly string[],
+): Promise<void> {
+  const { configSets, credentials, settings, signing } = parseWith(commandLineSchema, value, locate);
+  const add = (kind: string, fields: JsonObject): void =>
+    addEntry({ kind, value: fields, origin, locate: () => origin }, state);
   for (const name of configSets) {
     if (within.includes(name))
       throw new OcmError("invalid", `${origin}: the configuration set "${name}" applies itself`);

@@ -49,7 +49,7 @@ export async function loadSettings(options: LoadOptions = {}): Promise<Settings>
 
 /** Settings from configuration objects alone. They read no file or variable, and run no program. */
 export function settingsFrom(values: readonly Json[], origin: string, options: LookupOptions = {}): Settings {
-  const documents = values.filter((value) => value !== null).map((value) => ({ value, origin }));
+  const documents = values.filter((value) => value !== null).map((value) => ({ value, locate: () => origin }));
   const state = nothingApplied();
   for (const document of documents) applyIsolated(document, state);
   if (state.foreign[0]) throw unknownType(state.foreign[0]);
@@ -58,7 +58,7 @@ export function settingsFrom(values: readonly Json[], origin: string, options: L
 
 function commandLineOf({ sets, credentials, attributes, signing, logging, verbose }: LoadOptions): Document {
   const fields = { configSets: sets, credentials, settings: attributes, signing, logging, verbose };
-  return { value: { type: `cli.ocm${TYPE_SUFFIX}/v1`, ...withoutEmpty(fields) }, origin: "the command line" };
+  return { value: { type: `cli.ocm${TYPE_SUFFIX}/v1`, ...withoutEmpty(fields) }, locate: () => "the command line" };
 }
 
 function withoutEmpty(fields: object): JsonObject {

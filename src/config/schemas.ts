@@ -3,16 +3,16 @@ import { isObject, type JsonObject } from "../base/json.ts";
 
 // The configuration types that loading itself acts on. Each feature checks the entries that are its own.
 
-const object = v.custom<JsonObject>(isObject, "must be an object");
+const object = v.custom<JsonObject>(isObject, "must be a map");
 export const typed = v.looseObject({ type: v.string() });
 const list = <T extends v.GenericSchema>(item: T): v.GenericSchema<unknown, v.InferOutput<T>[]> =>
   v.nullish(v.array(item), []);
 const table = <T extends v.GenericSchema>(item: T): v.GenericSchema<unknown, Record<string, v.InferOutput<T>>> =>
   v.nullish(v.record(v.string(), item), {});
 
-/** People write `port: 5000` without quotes. The message must not show the value, which may be a secret. */
-const text = v.pipe(v.union([v.string(), v.number(), v.bigint(), v.boolean()], "must be text"), v.transform(String));
-export const properties = table(text);
+export const properties = table(v.string());
+/** People write `port: 5000` without quotes. */
+const identity = table(v.pipe(v.union([v.string(), v.number()]), v.transform(String)));
 
 export const genericSchema = v.object({
   configurations: list(object),
@@ -38,7 +38,7 @@ export const commandLineSchema = v.object({
 const repository = v.object({ repository: typed, credentials: list(typed) });
 
 export const credentialsSchema = v.object({
-  consumers: list(v.object({ identity: properties, credentials: list(typed) })),
+  consumers: list(v.object({ identity, credentials: list(typed) })),
   repositories: list(repository),
   aliases: table(repository),
 });

@@ -6,20 +6,14 @@ import { parseWith } from "../../base/schema.ts";
 import type { ConsumerIdentity, Credentials } from "../settings.ts";
 import { type CredentialContext, type CredentialRepository, type Offer, readLocalFile, requireLocal } from "./types.ts";
 
-const text = v.nullish(v.string("must be text"), "");
+const text = v.nullish(v.string(), "");
 const specSchema = v.object({ dockerConfigFile: text, dockerConfig: v.optional(v.unknown()) });
-const authSchema = v.object(
-  { auth: text, username: text, password: text, identitytoken: text, registrytoken: text },
-  "must be an object",
-);
-const configSchema = v.object(
-  {
-    auths: v.nullish(v.record(v.string(), authSchema), {}),
-    credHelpers: v.nullish(v.record(v.string(), v.string()), {}),
-    credsStore: text,
-  },
-  "must be an object",
-);
+const authSchema = v.object({ auth: text, username: text, password: text, identitytoken: text, registrytoken: text });
+const configSchema = v.object({
+  auths: v.nullish(v.record(v.string(), authSchema), {}),
+  credHelpers: v.nullish(v.record(v.string(), v.string()), {}),
+  credsStore: text,
+});
 
 // Key chains that ask the user, or renew a token, fail when they are asked twice at once.
 const oneAtATime = createLimiter(1);

@@ -1,0 +1,39 @@
+import { writeFileAtomic } from "../../../base/files.ts";
+import { isObject, type JsonObject } from "../../../base/json.ts";
+import { kindOf, TYPE_SUFFIX } from "../../../config/types.ts";
+import { defineCommand } from "../../command.ts";
+import { outputFlag } from "../../flags.ts";
+import { formatItems } from "../../output.ts";
+
+/** One generic configuration that has the effect of all the documents. */
+function joined(documents: readonly JsonObject[]): JsonObject {
+  const isList = ({ type }: JsonObject): boolean => kindOf(type as string) === "generic";
+  const configurations = documents.flatMap((document) =>
+    isList(document) ? ((document.configurations ?? []) as JsonObject[]) : document,
+  );
+  const sets = documents.filter(isList).flatMap((list) => (isObject(list.sets) ? Object.entries(list.sets) : []));
+  return {
+    type: `generic${TYPE_SUFFIX}/v1`,
+    configurations,
+    sets: sets.length > 0 ? Object.fromEntries(sets) : undefined,
+  };
+}
+
+export const command = defineCommand({
+  summary: "Print the configuration that is in effect",
+  description:
+    "The files are evaluated and joined into one configuration, with the global options last. It can be given to --config again, and so holds the secrets in plain text.",
+  usage: "",
+  arity: [0, 0],
+  examples: ["ocm get config", "ocm --config-set release get config --outfile release.yaml"],
+  flags: {
+    output: outputFlag(),
+    outfile: { type: "string", short: "O", value: "FILE", help: "write it to this file, which only you can read" },
+  },
+  async run({ flags, client, terminal }) {
+    const text = formatItems(flags.output ?? "yaml", [joined(client.settings.documents ?? [])]);
+    if (!flags.outfile || flags.outfile === "-") return terminal.print(text);
+    await writeFileAtomic(flags.outfile, `${text}\n`, { mode: 0o600 });
+    terminal.note(`configuration written to ${flags.outfile}`);
+  },
+});
