@@ -120,6 +120,6 @@ test("list and show give versions in semantic order", async () => {
   const ocm = await archiveOf(...["1.10.0", "v2.1", "1.9.0"].map((version) => ({ name: "app", version })));
   expect((await ocm("list cv -c <2 @")).lines.slice(1)).toEqual(["app 1.9.0", "app 1.10.0"]);
   expect((await ocm("list cv @app:3.0.0")).lines[1]).toBe("app 3.0.0 <unknown component version>");
-  expect((await ocm("show versions --semantic @app 1.9.x >2")).lines).toEqual(["1.9.0", "2.1.0"]);
+  expect((await ocm("show versions --semantic @app 1.9.x >=2")).lines).toEqual(["1.9.0", "2.1.0"]);
   expect((await ocm("show versions --latest @app")).lines).toEqual(["v2.1"]);
 });
