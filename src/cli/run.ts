@@ -1,4 +1,5 @@
 import { describeError, hasCode, OcmError } from "../base/errors.ts";
+import { packageVersion } from "../base/package.ts";
 import type { Client } from "../repository/types.ts";
 import type { CommandEntry } from "./command.ts";
 import { globalFlags, type GlobalValues } from "./globals.ts";
@@ -31,10 +32,7 @@ export async function runCommandLine(
 async function dispatch(words: readonly string[], surroundings: Surroundings): Promise<number | void> {
   const { terminal } = surroundings;
   const { flags: globals, args, help } = parseFlags(words, globalFlags, { stopAtArgument: true });
-  if (globals.version) {
-    const { packageVersion } = await import("../base/package.ts");
-    return terminal.print(`ocm version ${packageVersion()}`);
-  }
+  if (globals.version) return terminal.print(`ocm version ${packageVersion()}`);
   if (args[0] === "__complete") {
     const { completions } = await import("./completion.ts");
     return terminal.print((await completions(COMMANDS, args.slice(1))).join("\n"));
@@ -46,10 +44,12 @@ async function dispatch(words: readonly string[], surroundings: Surroundings): P
     return runCommand(found.entry, found.rest, surroundings, (work) => withClient(globals, surroundings, work));
 
   const { groupHelp, topicHelp } = await import("./help/index.ts");
-  const isGroup = found.rest.length === 0 || found.rest[0]!.startsWith("-");
-  if (isGroup) parseFlags(found.rest, {}, { globals: globalFlags });
-  const text = isGroup ? await groupHelp(found.path, found.group) : topicHelp(found.rest[0]!);
-  return text === undefined ? runPluginCommand(line, globals, surroundings) : terminal.print(text);
+  if (found.rest.length === 0 || found.rest[0]!.startsWith("-")) {
+    parseFlags(found.rest, {}, { globals: globalFlags });
+    return terminal.print(await groupHelp(found.path, found.group));
+  }
+  const topic = topicHelp(line[0]!);
+  return topic === undefined ? runPluginCommand(line, globals, surroundings) : terminal.print(topic);
 }
 
 function runPluginCommand(line: string[], globals: GlobalValues, surroundings: Surroundings): Promise<number | void> {
