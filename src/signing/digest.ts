@@ -97,12 +97,9 @@ export interface Update {
 async function storeUpdate(walk: Walk, { node, descriptor, optional }: Update): Promise<void> {
   const { version } = node;
   try {
-    walk.changed.add(await rewrite(walk.client, version, descriptor));
-    node.version = {
-      descriptor,
-      repository: version.repository,
-      localArtifact: (access) => version.localArtifact(access),
-    };
+    const repository = await rewrite(walk.client, version, descriptor);
+    walk.changed.add(repository);
+    node.version = { ...version, descriptor };
   } catch (error) {
     const failure = about(`cannot update ${versionKey(descriptor)}`, error);
     if (!optional || !hasCode(error, "denied")) throw failure;

@@ -114,7 +114,7 @@ function addOptions(keyring: Keyring, options: KeyOptions, defaultName: string |
     ["privateKeys", "--private-key"],
   ] as const)
     for (const option of options[kind] ?? []) {
-      const [, name = defaultName, value = option] = /^([^=!\n][^=\n]*)=(.*)$/s.exec(option) ?? [];
+      const [, name = defaultName, value = option] = /^([^=!@\n][^=\n]*)=(.*)$/s.exec(option) ?? [];
       if (name === undefined)
         throw new OcmError("usage", `${flag} does not say which signature its key is for`, {
           details: { try: `write ${flag} NAME=FILE, or put it after the command together with --signature NAME` },

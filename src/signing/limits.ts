@@ -8,6 +8,8 @@ export const SIGNING_LIMITS = {
   encryptionDepth: 8,
   /** Answers of signing, timestamp and Sigstore services. */
   answerBytes: 1024 * 1024,
+  /** Rows of a recursive listing of hashes. */
+  listedPaths: 100_000,
 } as const;
 
 /** How many descriptors or resources are read at a time. */

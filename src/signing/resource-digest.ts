@@ -42,6 +42,11 @@ export function isExcluded(digest: DigestSpec | undefined): boolean {
   );
 }
 
+/** Whether we know both algorithms of a digest, so that `checkedArtifact` really checks. */
+export function isCheckable(digest: DigestSpec | undefined): digest is DigestSpec {
+  return Boolean(digest && findHash(digest.hashAlgorithm) && KNOWN_DIGESTS.includes(digest.normalisationAlgorithm));
+}
+
 /** The hash algorithm for new resources: the attribute `hasher`, else the configuration of that name. */
 export function configuredHashAlgorithm(settings: Settings): string {
   const configured = settings.attributes.hasher ?? entriesOf(settings, "hasher").at(-1)?.value.hashAlgorithm;
@@ -123,8 +128,8 @@ export async function checkedArtifact(
   what: string,
   options: { deep?: boolean } = {},
 ): Promise<Artifact> {
-  const hash = digest && findHash(digest.hashAlgorithm);
-  if (!digest || !hash || !KNOWN_DIGESTS.includes(digest.normalisationAlgorithm)) return artifact;
+  if (!isCheckable(digest)) return artifact;
+  const hash = requireHash(digest.hashAlgorithm);
   if (artifact.kind === "graph") {
     requireSameDigest(digest, manifestDigest(artifact, digest), what);
     return artifact;

@@ -12,6 +12,7 @@ import { hasContent, normalise } from "../model/normalise.ts";
 import type { ComponentDescriptor, DigestSpec, Resource } from "../model/types.ts";
 import { digestMismatch } from "./hash.ts";
 import { isExcluded } from "./resource-digest.ts";
+import type { Verification } from "./verify.ts";
 
 /** A version as it was when it was verified, and the names of its own signatures that were checked. */
 export interface VerifiedVersion {
@@ -52,11 +53,18 @@ function signedPart(descriptor: ComponentDescriptor): string {
   return normalise({ ...descriptor, references: descriptor.references.map((it) => ({ ...it, digest: undefined })) });
 }
 
-/** Adds versions to the record. The signatures noted earlier stay with a version whose signed fields are the same. */
-export async function recordVerified(file: string, versions: VerifiedVersion[]): Promise<void> {
+/** Adds graphs to the record. The signatures noted earlier stay with a version whose signed fields are the same. */
+export async function recordVerified(file: string, verifications: Verification[]): Promise<void> {
+  // Graphs share versions, and each is encoded once.
+  const versions = new Map<ComponentDescriptor, string[]>();
+  for (const verification of verifications) {
+    const descriptors = await verification.descriptors();
+    for (const descriptor of descriptors) if (!versions.has(descriptor)) versions.set(descriptor, []);
+    versions.get(descriptors.at(-1)!)!.push(...verification.signatures);
+  }
   await withLock(file, async () => {
     const record = await readVerified(file);
-    for (const { descriptor, signatures } of versions) {
+    for (const [descriptor, signatures] of versions) {
       const earlier = findVerified(record, versionKey(descriptor));
       const kept = earlier && signedPart(earlier.descriptor) === signedPart(descriptor) ? earlier.signatures : [];
       const names = [...new Set([...kept, ...signatures])];
