@@ -10,7 +10,7 @@ const list = <T extends v.GenericSchema>(item: T): v.GenericSchema<unknown, v.In
 const table = <T extends v.GenericSchema>(item: T): v.GenericSchema<unknown, Record<string, v.InferOutput<T>>> =>
   v.nullish(v.record(v.string(), item), {});
 
-export const properties = table(v.string());
+export const properties = table(v.nullish(v.string(), ""));
 /** People write `port: 5000` without quotes. */
 const identity = table(v.pipe(v.union([v.string(), v.number()]), v.transform(String)));
 
@@ -35,10 +35,11 @@ export const commandLineSchema = v.object({
   ),
 });
 
-const repository = v.object({ repository: typed, credentials: list(typed) });
+const spec = v.looseObject({ type: v.string(), properties: v.optional(properties) });
+const repository = v.object({ repository: spec, credentials: list(spec) });
 
 export const credentialsSchema = v.object({
-  consumers: list(v.object({ identity, credentials: list(typed) })),
+  consumers: list(v.object({ identity, credentials: list(spec) })),
   repositories: list(repository),
   aliases: table(repository),
 });

@@ -148,6 +148,13 @@ describe("the files of Docker and npm", () => {
     expect(await found(await load(), registry({ port: "5000" }))).toBeUndefined();
   });
 
+  test("name an entry whose login is garbled", async () => {
+    const home = workspace({ ".docker/config.json": '{"auths": {"h": {"auth": "me:password"}}}' }).dir;
+    await expect(found(await loadSettings({ home, env: {} }), registry())).rejects.toThrow(
+      "not USER:PASSWORD in base64",
+    );
+  });
+
   test("are skipped with one warning, which quotes nothing, if they are broken", async () => {
     const records = [];
     const home = workspace({ ".docker/config.json": '{"auths": s3cret' }).dir;

@@ -34,8 +34,8 @@ export async function openDockerConfig(
     const identity = identityOf(server);
     const ownHelper = getOwn(config.credHelpers, server);
     const auth = getOwn(config.auths, server);
-    const stored = auth && !ownHelper ? storedLogin(server, auth) : undefined;
-    if (stored) return [{ identity, origin: where, fetch: () => Promise.resolve(stored) }];
+    if (auth && !ownHelper && Object.values(auth).some(Boolean))
+      return [{ identity, origin: where, fetch: async () => storedLogin(server, auth, where) }];
     const helper = ownHelper || config.credsStore;
     if (!helper) return [];
     const fetch = lazy(() => oneAtATime(() => askHelper(helper, server, context)));
@@ -76,32 +76,38 @@ function loginOf(serverAddress: string, fields: Record<string, unknown>): Creden
   return given.length === 0 ? undefined : { ...Object.fromEntries(given), serverAddress };
 }
 
-function storedLogin(server: string, auth: v.InferOutput<typeof authSchema>): Credentials | undefined {
+function storedLogin(server: string, auth: v.InferOutput<typeof authSchema>, where: string): Credentials | undefined {
   const decoded = Buffer.from(auth.auth, "base64").toString();
+  if (auth.auth && (!decoded.includes(":") || /[^\w\s+/=-]/.test(auth.auth)))
+    throw new OcmError("invalid", `${where}: the auth for ${server} is not USER:PASSWORD in base64`, {
+      details: { try: `docker login ${server}` },
+    });
   const [username, password] = auth.auth ? decoded.split(/:(.*)/s) : [auth.username, auth.password];
   return loginOf(server, { username, password, identityToken: auth.identitytoken, registryToken: auth.registrytoken });
+}
+
+async function runHelper(
+  program: string,
+  input: string,
+  { settings, signal }: CredentialContext,
+): Promise<{ error: Error | null; stdout: string; stderr: string }> {
+  const { execFile } = await import("node:child_process");
+  return new Promise((resolve, reject) => {
+    const options = { env: settings.env, signal, windowsHide: true };
+    const child = execFile(program, ["get"], options, (error, stdout, stderr) =>
+      isAbort(error) ? reject(error) : resolve({ error, stdout, stderr }),
+    );
+    // A helper may end without reading its input.
+    child.stdin?.on("error", () => {}).end(input);
+  });
 }
 
 async function askHelper(name: string, server: string, context: CredentialContext): Promise<Credentials | undefined> {
   const program = `docker-credential-${name}`;
   requireLocal(context, `run ${program}`);
   if (/[\\/]/.test(name)) throw new OcmError("invalid", `"${name}" is not the name of a Docker credential helper`);
-  const { execFile } = await import("node:child_process");
-  context.log({
-    level: "debug",
-    realm: "ocm/credentials/dockerconfig",
-    message: `asking ${program}`,
-    fields: { server },
-  });
-  const { error, stdout, stderr } = await new Promise<{ error: Error | null; stdout: string; stderr: string }>(
-    (resolve) => {
-      const options = { env: context.settings.env, signal: context.signal, windowsHide: true };
-      const child = execFile(program, ["get"], options, (error, stdout, stderr) => resolve({ error, stdout, stderr }));
-      // A helper may end without reading its input.
-      child.stdin?.on("error", () => {}).end(server);
-    },
-  );
-  if (isAbort(error)) throw error;
+  context.log({ level: "debug", realm: "ocm/credentials/dockerconfig", message: `asking ${program} for ${server}` });
+  const { error, stdout, stderr } = await runHelper(program, server, context);
   if (error && /credentials not found/i.test(stdout + stderr)) return undefined;
   if (error) {
     const isMissing = systemCode(error) === "ENOENT";
