@@ -25,14 +25,17 @@ const duration: Field = {
   },
 };
 
+function bytesIn(text: string): number {
+  const [, amount, power = "", binary] = /^(\d+) ?(?:([KMG])(i)?)?B?$/i.exec(text) ?? [];
+  return Number(amount) * (binary ? 1024 : 1000) ** " KMG".indexOf(power.toUpperCase());
+}
+
+// A chunk is held in memory.
 const size: Field = {
-  expected: "a size such as 4MiB",
+  expected: "a size such as 4MiB, up to 1GiB",
   read(value) {
-    if (typeof value !== "string") return count(0).read(value);
-    const [, amount, power = "", binary] = /^(\d+) ?(?:([KMG])(i)?)?B?$/i.exec(value) ?? [];
-    return amount === undefined
-      ? undefined
-      : Number(amount) * (binary ? 1024 : 1000) ** " KMG".indexOf(power.toUpperCase());
+    const bytes = count(0).read(typeof value === "string" ? bytesIn(value) : value);
+    return bytes !== undefined && bytes <= 1024 ** 3 ? bytes : undefined;
   },
 };
 

@@ -10,6 +10,8 @@ import { parseYaml } from "../base/yaml.ts";
 import { childrenOf, parseManifest, requireManifest } from "./manifest.ts";
 import type { Descriptor, Manifest, Store } from "./store.ts";
 
+const MOST_NESTED = 100_000;
+
 /** What a layer holds: a document, or the names of its files. */
 export interface LayerInfo {
   description: string;
@@ -72,22 +74,35 @@ async function layerInfo(layer: Content, layerFiles: boolean): Promise<LayerInfo
   return { description: `${syntax} document`, ...(await documentIn(layer, syntax === "json" ? parseJson : parseYaml)) };
 }
 
+/** Counts the manifests of one listing, in which a few indexes that share their parts could fill any memory. */
+export function createListingGuard(): (store: Store, depth: number) => void {
+  let nested = 0;
+  return ({ location }, depth) => {
+    if (depth <= LIMITS.manifestDepth && (depth === 0 || ++nested <= MOST_NESTED)) return;
+    const bounds = `${LIMITS.manifestDepth} levels or ${MOST_NESTED} manifests`;
+    throw new OcmError("limit", `the indexes in ${location} hold more than ${bounds}`);
+  };
+}
+
 /** Reads an artifact's manifests, configurations and document layers; with `layerFiles`, the other layers too. */
-export async function describeArtifact(
-  store: Store,
+export function describeArtifact(store: Store, root: Manifest, layerFiles = false): Promise<ArtifactInfo> {
+  return describeAt({ store, layerFiles, guard: createListingGuard() }, root, 0);
+}
+
+async function describeAt(
+  walk: { store: Store; layerFiles: boolean; guard: ReturnType<typeof createListingGuard> },
   root: Manifest,
-  layerFiles = false,
-  depth = 0,
+  depth: number,
 ): Promise<ArtifactInfo> {
-  if (depth > LIMITS.manifestDepth)
-    throw new OcmError("limit", `${store.location} nests indexes more than ${LIMITS.manifestDepth} deep`);
+  const { store, layerFiles, guard } = walk;
+  guard(store, depth);
   const { config, layers, manifests } = parseManifest(root);
   const children = new Set(childrenOf(root));
   const partOf = ({ mediaType, digest, size }: Descriptor): PartInfo => ({ type: mediaType, digest, size });
   const parts = await mapParallel([...layers, ...manifests], 4, async (part) => ({
     ...partOf(part),
     info: children.has(part)
-      ? await describeArtifact(store, await requireManifest(store, part.digest), layerFiles, depth + 1)
+      ? await describeAt(walk, await requireManifest(store, part.digest), depth + 1)
       : await layerInfo(store.fetch(part), layerFiles && !part.urls?.length),
   }));
   return {

@@ -1,7 +1,7 @@
 import { cached, mapParallel } from "../base/concurrency.ts";
 import { OcmError } from "../base/errors.ts";
 import { compareText } from "../base/json.ts";
-import { LIMITS } from "../base/limits.ts";
+import { createListingGuard } from "../oci/describe.ts";
 import { childrenOf, requireManifest } from "../oci/manifest.ts";
 import { formatArtifactName, parseArtifactName } from "../oci/reference.ts";
 import type { Manifest, RepositorySpec, Store } from "../oci/store.ts";
@@ -102,13 +102,12 @@ export async function withRelatives(
   { recursive = false, attached = false }: { recursive?: boolean; attached?: boolean },
 ): Promise<ImageNode[]> {
   const tagLists = new Map<Store, Promise<string[]>>();
-  let count = 0;
+  const guard = createListingGuard();
   async function expand(image: FoundImage, above: readonly string[]): Promise<ImageNode> {
     const { store, root } = image;
     const { digest } = root.descriptor;
     if (above.includes(digest)) return { ...image, children: [] };
-    if (above.length > LIMITS.manifestDepth || (above.length > 0 && ++count > LIMITS.pages * 10))
-      throw new OcmError("limit", `the artifacts in ${store.location} are nested too deeply to be listed`);
+    guard(store, above.length);
     const prefix = `${digest.replace(":", "-")}.`;
     const tags = attached ? await cached(tagLists, store, () => store.tags()) : [];
     const relatives: { digest?: FoundImage["digest"]; tag?: string; attachedAs?: string }[] = [

@@ -1,11 +1,10 @@
-import { existsSync } from "node:fs";
 import type { Digest } from "../base/digest.ts";
 import { OcmError } from "../base/errors.ts";
 import type { Settings } from "../config/settings.ts";
 import { requireManifest } from "../oci/manifest.ts";
 import { type OciReference, parseOciReference, splitAtSeparator, splitPrefix } from "../oci/reference.ts";
 import type { Graph, RepositorySpec, Storage, Store } from "../oci/store.ts";
-import { aliasFor, type LocatedRepository, locatePlace, locateRepository } from "./reference.ts";
+import { aliasFor, isArchiveOnDisk, type LocatedRepository, locatePlace, locateRepository } from "./reference.ts";
 import type { Client, OpenOptions } from "./types.ts";
 
 /** Where an OCI reference leads. `repository` is the whole path in the storage, and empty if there is none. */
@@ -27,7 +26,7 @@ function placeOf(text: string, reference: OciReference, settings: Settings): Loc
   if (host === undefined) return locatePlace(reference, settings);
   const [place, content] = splitAtSeparator(splitPrefix(text).rest);
   // Only before `//` can a host's name be that of a folder, so no file ever stands in for an ordinary image.
-  const isFolder = !type && content !== undefined && (existsSync(place) || (create && !/[.:]/.test(place)));
+  const isFolder = !type && content !== undefined && (isArchiveOnDisk(place) || (create && !/[.:]/.test(place)));
   if (isFolder && place === host) return locatePlace({ create, info: place }, settings);
   const alias = type || scheme ? undefined : aliasFor(host, settings);
   return alias ? locateRepository(alias, settings) : locatePlace({ scheme, host, type: "OCIRegistry" }, settings);

@@ -159,7 +159,7 @@ export function aliasFor(name: string, settings: Settings): JsonObject | undefin
 }
 
 /** A mere folder does not count, since downloads make folders that are named after registries. */
-function isArchiveOnDisk(path: string): boolean {
+export function isArchiveOnDisk(path: string): boolean {
   return existsSync(path) && (statSync(path).isFile() || INDEX_FILES.some((name) => existsSync(join(path, name))));
 }
 

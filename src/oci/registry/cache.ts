@@ -1,10 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { type FileHandle, mkdir, open, readdir, rename, rm, utimes } from "node:fs/promises";
-import { homedir } from "node:os";
 import { dirname, join } from "node:path";
 import { type Chunks, type Content, measure, verified } from "../../base/content.ts";
 import { algorithmOf } from "../../base/digest.ts";
-import { messageOf, OcmError } from "../../base/errors.ts";
+import { messageOf } from "../../base/errors.ts";
 import { fileContent, ifAbsent, statIfPresent } from "../../base/files.ts";
 import type { Log } from "../../base/log.ts";
 import type { Settings } from "../../config/settings.ts";
@@ -21,10 +20,8 @@ export interface CacheEntry {
 const ENTRY_NAME = /^sha(256\.[0-9a-f]{64}|512\.[0-9a-f]{128})(\.[0-9a-f-]+\.partial)?$/;
 
 /** The folder that the attribute `cache` names. */
-export function cacheFolder({ attributes: { cache }, env }: Settings): string | undefined {
-  if (cache === undefined || cache === null || cache === "") return undefined;
-  if (typeof cache !== "string") throw new OcmError("invalid", "the attribute cache must be the path of a folder");
-  return /^~[/\\]/.test(cache) ? join(env.HOME ?? homedir(), cache.slice(2)) : cache;
+export function cacheFolder({ attributes: { cache } }: Settings): string | undefined {
+  return typeof cache === "string" && cache !== "" ? cache : undefined;
 }
 
 export async function cacheEntries(folder: string): Promise<CacheEntry[]> {
