@@ -157,7 +157,7 @@ export function createHttpClient(options: HttpOptions = {}): HttpClient {
   if (signal) setMaxListeners(0, signal);
   return {
     request: (request) => perform(context, request),
-    settingsFor: (url) => targetOf(context, parseHttpUrl(url), signal).settings,
+    settingsFor: async (url) => targetOf(context, parseHttpUrl(url), signal).settings,
     upload(url, size, work) {
       const target = targetOf(context, parseHttpUrl(url), signal);
       const small = (size ?? Infinity) <= HTTP_LIMITS.smallBytes;

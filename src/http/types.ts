@@ -78,7 +78,7 @@ export interface HttpResponse {
 /** The one HTTP client: TLS roots, proxies, limits per host, retries, resume and redirects. */
 export interface HttpClient {
   request(request: HttpRequest): Promise<HttpResponse>;
-  settingsFor(url: string): HostSettings;
+  settingsFor(url: string): Promise<HostSettings>;
   /**
    * Runs an upload of several requests within the host's limit, and starts it again after a passing failure or a
    * busy answer. Its requests should not retry by themselves.

@@ -53,9 +53,10 @@ async function taggedIn(location: ImageLocation, store: Store): Promise<FoundIma
   }));
 }
 
-async function imagesAt(client: Client, location: ImageLocation, below: boolean): Promise<FoundImage[]> {
-  const opened = await openImage(client, location);
-  const { storage, repository, digest, tag } = opened;
+async function imagesAt(client: Client, named: ImageLocation, below: boolean): Promise<FoundImage[]> {
+  const opened = await openImage(client, named);
+  const { storage, spec, repository, digest, tag } = opened;
+  const location = { ...named, spec };
   const reference = digest ?? tag;
   if (reference) return [{ ...location, store: opened.store, root: await requireManifest(opened.store, reference) }];
   if (repository !== "" && !below) {

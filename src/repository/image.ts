@@ -1,6 +1,9 @@
 import type { Digest } from "../base/digest.ts";
 import { OcmError } from "../base/errors.ts";
 import type { Settings } from "../config/settings.ts";
+import { kindOf } from "../oci/archive/files.ts";
+import { isArchiveStorage } from "../oci/archive/storage.ts";
+import { mainGraph } from "../oci/artifact-set.ts";
 import { requireManifest } from "../oci/manifest.ts";
 import { type OciReference, parseOciReference, splitAtSeparator, splitPrefix } from "../oci/reference.ts";
 import type { Graph, RepositorySpec, Storage, Store } from "../oci/store.ts";
@@ -55,19 +58,29 @@ export function locateImage(text: string, settings: Settings): ImageLocation {
   return imageIn(placeOf(text, reference, settings), reference);
 }
 
+/** An archive that exists is what its content says, whatever the reference suggests. */
+async function specByContent(spec: RepositorySpec, storage: Storage): Promise<RepositorySpec> {
+  if (!("filePath" in spec) || !isArchiveStorage(storage)) return spec;
+  return { ...spec, type: (await kindOf(storage.files)) ?? spec.type };
+}
+
 /** Opens the storage of an image, which need not exist. */
 export async function openImage(
   client: Client,
   where: string | ImageLocation,
   options?: OpenOptions,
 ): Promise<OpenImage> {
-  const location = typeof where === "string" ? locateImage(where, client.settings) : where;
-  const storage = await client.openStorage(location.spec, options);
+  const named = typeof where === "string" ? locateImage(where, client.settings) : where;
+  const storage = await client.openStorage(named.spec, options);
+  const location = { ...named, spec: await specByContent(named.spec, storage) };
   return {
     ...location,
     storage,
     get store() {
-      if (location.repository !== "" || location.spec.type === "ArtifactSet") return storage.store(location.repository);
+      const { spec, repository } = location;
+      // An artifact set has one store, without a name.
+      if (spec.type === "ArtifactSet") return storage.store("");
+      if (repository !== "") return storage.store(repository);
       throw new OcmError("invalid", `the reference names no repository in ${storage.location}`, {
         details: { try: "write HOST/REPOSITORY[:TAG], or PATH//REPOSITORY[:TAG] for an archive" },
       });
@@ -83,8 +96,7 @@ export async function resolveImage(client: Client, text: string, defaultTag?: st
   const { spec, storage, store, tag, digest } = await openImage(client, text);
   const named = digest ?? tag;
   if (named !== undefined) return { store, root: await requireManifest(store, named), tags: tag ? [tag] : [] };
-  if (spec.type === "ArtifactSet" && !(defaultTag && (await store.resolve(defaultTag))))
-    return (await import("../oci/artifact-set.ts")).mainGraph(storage);
+  if (spec.type === "ArtifactSet" && !(defaultTag && (await store.resolve(defaultTag)))) return mainGraph(storage);
   if (defaultTag === undefined) throw new OcmError("invalid", `${text} names neither a tag nor a digest`);
   return { store, root: await requireManifest(store, defaultTag), tags: [defaultTag] };
 }

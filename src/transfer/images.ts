@@ -59,8 +59,10 @@ export async function transferImages(
   { keepNames = false, onBytes }: ImageTransferOptions = {},
 ): Promise<ImageCopy[]> {
   const place = locateTarget(client, target);
-  const planned = planCopies(images, place, keepNames);
-  const { storage } = await openImage(client, place, { write: true, create: true });
+  const { storage, spec } = await openImage(client, place, { write: true, create: true });
+  if (spec.type === "ArtifactSet" && (keepNames || place.repository !== ""))
+    throw usage(`${storage.location} is an artifact set, which has no repositories`);
+  const planned = planCopies(images, { ...place, spec }, keepNames);
   const placements: Placements = new Map();
   const copies = await mapParallel(planned, 8, async (copy): Promise<ImageCopy> => {
     const { repository, tag } = copy.target;

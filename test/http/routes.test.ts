@@ -104,16 +104,20 @@ describe("proxies", () => {
 });
 
 describe("the http configuration", () => {
-  it("applies in order: defaults, host, host and port", () => {
+  it("applies in order: defaults, host, host and port", async () => {
     const first = { timeout: "1m30s", retries: 1, hosts: { "a.example": { uploadChunkSize: "4MiB", retries: 2 } } };
     const second = { tcpKeepAlive: "-1s", hosts: { "a.example:5000": { retries: 3 }, "docker.io": { timeout: 0 } } };
     const http = createHttpClient(
       httpOptionsOf({ ...configured("http", first, second), attributes: { maxworkers: 7 } }),
     );
-    expect(http.settingsFor("https://b.example")).toMatchObject({ timeout: 90_000, retries: 1, parallelTransfers: 7 });
-    expect(http.settingsFor("https://a.example")).toMatchObject({ uploadChunkSize: 4 << 20, retries: 2 });
-    expect(http.settingsFor("https://a.example:5000")).toMatchObject({ uploadChunkSize: 4 << 20, retries: 3 });
-    expect(http.settingsFor("https://registry-1.docker.io").timeout).toBe(0);
+    expect(await http.settingsFor("https://b.example")).toMatchObject({
+      timeout: 90_000,
+      retries: 1,
+      parallelTransfers: 7,
+    });
+    expect(await http.settingsFor("https://a.example")).toMatchObject({ uploadChunkSize: 4 << 20, retries: 2 });
+    expect(await http.settingsFor("https://a.example:5000")).toMatchObject({ uploadChunkSize: 4 << 20, retries: 3 });
+    expect(await http.settingsFor("https://registry-1.docker.io")).toMatchObject({ timeout: 0 });
   });
 
   it.each([

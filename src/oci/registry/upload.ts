@@ -1,7 +1,7 @@
 import { type Chunks, type Content, createMeter, measure, OCTET_STREAM, verified } from "../../base/content.ts";
 import { algorithmOf, type Digest } from "../../base/digest.ts";
 import { hasCode, OcmError } from "../../base/errors.ts";
-import type { HttpRequest, HttpResponse } from "../../http/types.ts";
+import type { HostSettings, HttpRequest, HttpResponse } from "../../http/types.ts";
 import { parseHttpUrl } from "../../http/url.ts";
 import type { Descriptor } from "../store.ts";
 import { type Api, succeeded } from "./api.ts";
@@ -106,8 +106,7 @@ const inChunks =
   };
 
 /** The way to try first, and the one for a registry that does not take it. */
-function methodsFor({ site }: Api, { digest, size }: Content): [Method, Method] {
-  const { uploadChunkSize } = site.http.settingsFor(site.endpoint);
+function methodsFor({ digest, size }: Content, { uploadChunkSize }: HostSettings): [Method, Method] {
   if (uploadChunkSize > 0 && (size ?? Infinity) > uploadChunkSize) return [inChunks(uploadChunkSize), inOnePut];
   return digest && size !== undefined ? [inOnePut, inOnePatch] : [inOnePatch, inOnePut];
 }
@@ -125,7 +124,7 @@ const MOST_LOST_SESSIONS = 2;
 /** Stores a blob. `opened` is the location of an upload that a refused mount has begun. */
 export async function uploadBlob(api: Api, content: Content, opened?: string): Promise<Descriptor> {
   const { http, endpoint } = api.site;
-  const [usual, other] = methodsFor(api, content);
+  const [usual, other] = methodsFor(content, await http.settingsFor(endpoint));
   let method = usual;
   let session: Session | undefined;
   const attempt = async (): Promise<HttpResponse> => {
