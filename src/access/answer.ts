@@ -13,7 +13,7 @@ function lengthOf({ headers }: HttpResponse): number | undefined {
 }
 
 async function smallBody(response: HttpResponse): Promise<Buffer | undefined> {
-  if ((lengthOf(response) ?? 0) > KEPT_BYTES) return void (await response.discard());
+  if ((lengthOf(response) ?? 0) > KEPT_BYTES) return response.discard().then(() => undefined);
   const parts: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of response.body) {

@@ -1,10 +1,8 @@
 import type { Content } from "../base/content.ts";
 import { OcmError } from "../base/errors.ts";
-import { parseManifest } from "../oci/manifest.ts";
+import { MEDIA, parseManifest } from "../oci/manifest.ts";
 import type { Graph } from "../oci/store.ts";
 
-export const CHART_TYPE = "application/vnd.cncf.helm.chart.content.v1.tar+gzip";
-const PROVENANCE_TYPE = "application/vnd.cncf.helm.chart.provenance.v1.prov";
 const TYPE_BEFORE_HELM_3_7 = "application/tar+gzip";
 
 /** A packaged Helm chart, and its signature if it has one. */
@@ -21,8 +19,11 @@ export function chartOf({ store, root }: Graph): Chart {
     if (another) throw new OcmError("invalid", `${root.descriptor.digest} has several layers of type ${mediaType}`);
     return found && store.fetch(found);
   };
-  const archive = layer(CHART_TYPE) ?? layer(TYPE_BEFORE_HELM_3_7);
+  const archive = layer(MEDIA.helmChart) ?? layer(TYPE_BEFORE_HELM_3_7);
   if (!archive)
-    throw new OcmError("invalid", `${root.descriptor.digest} is not a Helm chart: no layer has the type ${CHART_TYPE}`);
-  return { archive: { ...archive, mediaType: CHART_TYPE }, provenance: layer(PROVENANCE_TYPE) };
+    throw new OcmError(
+      "invalid",
+      `${root.descriptor.digest} is not a Helm chart: no layer has the type ${MEDIA.helmChart}`,
+    );
+  return { archive: { ...archive, mediaType: MEDIA.helmChart }, provenance: layer(MEDIA.helmProvenance) };
 }

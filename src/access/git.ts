@@ -11,6 +11,7 @@ import { consumerFor } from "../config/settings.ts";
 import type { AccessMethod, Artifact, Client } from "../repository/types.ts";
 import { type Fields, readFields, requiredText } from "./fields.ts";
 import { type Git, gitOutput, prepareGit } from "./git-program.ts";
+import { allowLocal } from "./local.ts";
 import { TGZ } from "./media-types.ts";
 import { findLogin, loginDetails } from "./site.ts";
 import { parseUrl, showUrl } from "./url.ts";
@@ -70,6 +71,7 @@ async function* treeEntries(git: Git, commit: string): AsyncIterable<TarEntry> {
 /** The work tree of a commit as a tgz. Git needs a folder for what it fetches, which lasts as long as one read. */
 export async function openGit(client: Client, spec: GitSpec): Promise<Artifact> {
   const remote = remoteOf(spec.repository);
+  if (remote.protocol === "file:") allowLocal(client, remote.href);
   const consumer =
     remote.protocol === "file:"
       ? { ...consumerFor("Git", remote.href), hostname: "localhost" }

@@ -5,10 +5,11 @@ import { getOwn, isObject, type JsonObject } from "../base/json.ts";
 import { parseWith } from "../base/schema.ts";
 import { matchingVersions } from "../base/semver.ts";
 import { parseYaml } from "../base/yaml.ts";
-import { requireManifest } from "../oci/manifest.ts";
+import { MEDIA, requireManifest } from "../oci/manifest.ts";
+import { isRepositoryName, isTag } from "../oci/reference.ts";
 import type { Storage } from "../oci/store.ts";
 import type { AccessMethod, Client } from "../repository/types.ts";
-import { type Chart, CHART_TYPE, chartOf } from "./chart.ts";
+import { type Chart, chartOf } from "./chart.ts";
 import { optionalText, readFields, requiredText } from "./fields.ts";
 import { openSite, type Site, siteFile, siteText } from "./site.ts";
 import { parseUrl, showUrl, urlAt, urlBelow } from "./url.ts";
@@ -69,7 +70,7 @@ async function chartFromIndex(client: Client, url: URL, source: ChartSource, sig
   }
   const signature = Object.assign(new URL(file), { pathname: `${file.pathname}.prov` });
   return {
-    archive: await siteFile(site, file, CHART_TYPE),
+    archive: await siteFile(site, file, MEDIA.helmChart),
     provenance: signed ? await siteFile(site, signature) : undefined,
   };
 }
@@ -81,13 +82,13 @@ async function registryAt(client: Client, host: string, ca: string | undefined):
   return openRegistry(baseUrl, {
     settings: client.settings,
     log: client.log,
-    http: { request: (request) => client.http.request({ ...request, tls: { ca, ...request.tls } }) },
+    http: { ...client.http, request: (request) => client.http.request({ ...request, tls: { ca, ...request.tls } }) },
   });
 }
 
 async function chartFromRegistry(client: Client, host: string, path: string, source: ChartSource): Promise<Chart> {
   const tag = source.version.replaceAll("+", "_");
-  if (!/^[a-z0-9][\w.-]*(\/[a-z0-9][\w.-]*)*:\w[\w.-]*$/.test(`${path}:${tag}`))
+  if (!isRepositoryName(path) || !isTag(tag))
     throw new OcmError("invalid", `${JSON.stringify(`${path}:${tag}`)} is not the name of a chart in an OCI registry`);
   const store = (await registryAt(client, host, source.caCert)).store(path);
   return chartOf({ store, root: await requireManifest(store, tag), tags: [tag] });

@@ -6,7 +6,7 @@ import type { AccessMethod, Artifact, Client } from "../repository/types.ts";
 import { withChecksum } from "./answer.ts";
 import { type Fields, optionalText, readFields, requiredText } from "./fields.ts";
 import { TGZ } from "./media-types.ts";
-import { basicAuthorization, openSite, type Site, siteFile, siteText } from "./site.ts";
+import { basicLogin, openSite, type Site, siteFile, siteText } from "./site.ts";
 import { parseUrl, showUrl, urlAt, urlBelow } from "./url.ts";
 
 export const npmFields = {
@@ -28,7 +28,7 @@ export function openNpmRegistry(client: Client, url: URL, name: string): Promise
   return openSite(client, url, {
     consumer: "NpmRegistry",
     below: name,
-    authorize: (login) => (login.token ? `Bearer ${login.token}` : basicAuthorization(login)),
+    authorize: (login) => (login.token ? `Bearer ${login.token}` : basicLogin(login)),
   });
 }
 

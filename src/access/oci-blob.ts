@@ -4,6 +4,7 @@ import { parseDigest } from "../base/digest.ts";
 import { openImage } from "../repository/image.ts";
 import type { AccessMethod } from "../repository/types.ts";
 import { optionalText, readFields, requiredText } from "./fields.ts";
+import { guarded } from "./local.ts";
 
 const fields = {
   ref: requiredText,
@@ -15,7 +16,7 @@ const fields = {
 /** One blob of an OCI repository. Digest and size are checked while it is read. */
 export const method: AccessMethod = async (access, { client }) => {
   const { ref, digest, size, mediaType } = readFields(fields, access);
-  const { store } = await openImage(client, ref);
+  const { store } = await openImage(guarded(client), ref);
   const content = store.fetch({ mediaType: mediaType || OCTET_STREAM, digest: parseDigest(digest), size });
   return { kind: "blob", content };
 };

@@ -6,8 +6,10 @@ import { versionKey } from "../model/identity.ts";
 import type { Resource } from "../model/types.ts";
 import { accessKind } from "../repository/artifact.ts";
 import { requireVersion, resolveResource } from "../repository/lookup.ts";
-import type { Client, ComponentVersion } from "../repository/types.ts";
+import { locateRepository } from "../repository/reference.ts";
+import type { Client, ComponentVersion, Repository } from "../repository/types.ts";
 import { type Fields, optionalText, readFields } from "./fields.ts";
+import { allowLocal } from "./local.ts";
 
 const identity = v.record(v.string(), v.string());
 
@@ -21,12 +23,18 @@ export const ocmFields = {
 type OcmSpec = Fields<typeof ocmFields>;
 type Found = { version: ComponentVersion; resource: Resource };
 
+function openNamed(client: Client, specification: JsonObject): Promise<Repository> {
+  const { spec } = locateRepository(specification, client.settings);
+  if (spec.type !== "OCIRegistry") allowLocal(client, `the ${spec.type}`);
+  return client.openRepository(spec);
+}
+
 async function step(client: Client, spec: OcmSpec, holder: ComponentVersion | undefined): Promise<Found> {
   const name = spec.component || holder?.descriptor.name;
   const version = spec.version || holder?.descriptor.version;
   if (!name || !version) throw new OcmError("invalid", "an ocm access needs a component and a version here");
   const own = holder ? [holder.repository] : [];
-  const repositories = spec.ocmRepository ? [await client.openRepository(stringifyJson(spec.ocmRepository))] : own;
+  const repositories = spec.ocmRepository ? [await openNamed(client, spec.ocmRepository)] : own;
   const isHolder = holder && !spec.ocmRepository && versionKey(holder.descriptor) === versionKey({ name, version });
   const start = isHolder ? holder : await requireVersion(client, { name, version }, repositories);
   return resolveResource(client, start, spec.resourceRef);

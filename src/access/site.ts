@@ -1,12 +1,13 @@
-import { unescape } from "node:querystring";
 import { type Content, OCTET_STREAM, readAll } from "../base/content.ts";
 import { type ErrorCode, hasCode, OcmError } from "../base/errors.ts";
 import { fileContent, statIfPresent } from "../base/files.ts";
 import { LIMITS } from "../base/limits.ts";
 import { type ConsumerIdentity, consumerFor, type Credentials, type FoundCredentials } from "../config/settings.ts";
 import type { HttpRequest, HttpResponse, TlsOptions } from "../http/types.ts";
+import { basicAuthorization, loginOf } from "../http/url.ts";
 import type { Client } from "../repository/types.ts";
 import { answerContent } from "./answer.ts";
+import { allowLocal } from "./local.ts";
 import { parseUrl, pathOfUrl, showUrl } from "./url.ts";
 
 /** The credentials for one consumer, or the lack of them. */
@@ -24,9 +25,8 @@ export interface Site {
   tls?: TlsOptions;
 }
 
-export function basicAuthorization({ username, password }: Credentials): string | undefined {
-  if (!username && !password) return undefined;
-  return `Basic ${Buffer.from(`${username ?? ""}:${password ?? ""}`).toString("base64")}`;
+export function basicLogin({ username, password }: Credentials): string | undefined {
+  return username || password ? basicAuthorization(username ?? "", password ?? "") : undefined;
 }
 
 export async function findLogin(client: Client, consumer: ConsumerIdentity): Promise<Login> {
@@ -39,13 +39,15 @@ export async function openSite(
   url: URL,
   options: { consumer: string; below?: string; authorize?: (credentials: Credentials) => string | undefined },
 ): Promise<Site> {
-  if (url.protocol === "file:") return { client, url, login: { consumer: { type: options.consumer } } };
+  if (url.protocol === "file:") {
+    allowLocal(client, url.href);
+    return { client, url, login: { consumer: { type: options.consumer } } };
+  }
   const path = `${url.pathname.replace(/\/+$/, "")}/${options.below ?? ""}`;
   const login = await findLogin(client, consumerFor(options.consumer, url.href, path));
   const credentials = login.found?.properties ?? {};
   const { certificateAuthority: ca, certificate: cert, privateKey: key } = credentials;
-  const inUrl = { username: unescape(url.username), password: unescape(url.password) };
-  const authorization = (options.authorize ?? basicAuthorization)(credentials) ?? basicAuthorization(inUrl);
+  const authorization = (options.authorize ?? basicLogin)(credentials) ?? loginOf(url);
   return { client, url, login, authorization, tls: ca || cert ? { ca, cert, key } : undefined };
 }
 

@@ -5,7 +5,10 @@ export function parseUrl(text: string, field: string, schemes: readonly string[]
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (url && schemes.includes(url.protocol.slice(0, -1))) return url;
   const starts = schemes.map((scheme) => `${scheme}://`).join(" or ");
-  throw new OcmError("invalid", `${field} must be a URL that starts with ${starts}, not ${JSON.stringify(text)}`);
+  throw new OcmError(
+    "invalid",
+    `${field} must be a URL that starts with ${starts}, not ${JSON.stringify(withoutLogin(text))}`,
+  );
 }
 
 /** A URL as messages show it: a login or query may hold a secret. */
@@ -37,4 +40,9 @@ export function pathOfUrl(url: URL): string {
 export function urlAt(page: URL, link: string): URL {
   if (URL.canParse(link, page.href)) return new URL(link, page);
   throw new OcmError("invalid", `${showUrl(page)} links to ${JSON.stringify(link)}, which is not a URL`);
+}
+
+/** An address as it was written, but without a user and password in it. */
+export function withoutLogin(text: string): string {
+  return text.replace(/\/\/[^/]*@/, "//");
 }

@@ -4,7 +4,7 @@ import type { HttpResponse } from "../http/types.ts";
 import type { AccessMethod, Artifact, Client } from "../repository/types.ts";
 import { answerContent } from "./answer.ts";
 import { type Fields, optionalText, readFields, requiredText } from "./fields.ts";
-import { askSite, basicAuthorization, expectSuccess, openSite } from "./site.ts";
+import { askSite, basicLogin, expectSuccess, openSite } from "./site.ts";
 import { parseUrl, showUrl } from "./url.ts";
 
 const token = v.pipe(v.string(), v.regex(/^[\w!#$%&'*+.^`|~-]+$/, "must be one word"));
@@ -40,7 +40,7 @@ export async function openWget(
   const site = await openSite(client, url, {
     consumer: "wget",
     authorize: (login) =>
-      login.identityToken && !login.password ? `Bearer ${login.identityToken}` : basicAuthorization(login),
+      login.identityToken && !login.password ? `Bearer ${login.identityToken}` : basicLogin(login),
   });
   const headers = Object.fromEntries(Object.entries(spec.header).map(([name, value]) => [name.toLowerCase(), value]));
   const request = { method: spec.verb?.toUpperCase() || "GET", headers, body, followRedirects: !spec.noRedirect };

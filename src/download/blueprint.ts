@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import type { Content } from "../base/content.ts";
-import { parseWith } from "../base/schema.ts";
+import { fields, parseWith } from "../base/schema.ts";
 import { parseManifest } from "../oci/manifest.ts";
 import { asGraph } from "../repository/artifact.ts";
 import type { Artifact } from "../repository/types.ts";
@@ -10,7 +10,7 @@ import { type Handler, outputFolder } from "./output.ts";
 
 const BLUEPRINT = /^application\/vnd\.gardener\.landscaper\.blueprint\.(v1\+|layer\.v1\.)tar(\+gzip)?$/;
 
-const configSchema = v.strictObject({
+const configSchema = fields({
   ociConfigTypes: v.optional(v.array(v.string()), ["application/vnd.gardener.landscaper.blueprint.config.v1"]),
 });
 

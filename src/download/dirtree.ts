@@ -1,19 +1,17 @@
 import * as v from "valibot";
 import { gunzipIfPacked } from "../base/gzip.ts";
-import { parseWith } from "../base/schema.ts";
+import { fields, parseWith } from "../base/schema.ts";
 import { writeTar } from "../base/tar.ts";
-import { parseManifest } from "../oci/manifest.ts";
+import { MEDIA, parseManifest } from "../oci/manifest.ts";
 import { asGraph } from "../repository/artifact.ts";
 import { isTarType } from "../access/media-types.ts";
 import { extractTar } from "./extract.ts";
 import { extractLayers, layersOf, mergeLayers } from "./layers.ts";
 import { type Handler, outputFolder, saveFile } from "./output.ts";
 
-const IMAGE_CONFIGS = ["application/vnd.oci.image.config.v1+json", "application/vnd.docker.container.image.v1+json"];
-
-const configSchema = v.strictObject({
+const configSchema = fields({
   asArchive: v.optional(v.boolean(), false),
-  ociConfigTypes: v.optional(v.array(v.string()), IMAGE_CONFIGS),
+  ociConfigTypes: v.optional(v.array(v.string()), [MEDIA.config, MEDIA.dockerConfig]),
 });
 
 /** Unpacks a tar, a tgz or the layers of an image into a folder, or with `asArchive` into one plain tar. */

@@ -1,3 +1,5 @@
 import type { CommandEntry } from "../../command.ts";
 
-export const commands: CommandEntry[] = [];
+export const commands: CommandEntry[] = [
+  { verb: "download", kind: "resources", load: () => import("./download-resources.ts") },
+];

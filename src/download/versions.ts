@@ -1,0 +1,50 @@
+import { readdir } from "node:fs/promises";
+import { join } from "node:path";
+import { OcmError } from "../base/errors.ts";
+import { statIfPresent } from "../base/files.ts";
+import type { ArchiveFormat } from "../oci/store.ts";
+import type { Client, ComponentVersion } from "../repository/types.ts";
+import { transferVersions } from "../transfer/index.ts";
+import { refuseLinks, safeSegments } from "./paths.ts";
+
+/** The folder that stands for a repository: a registry's host and path, or an archive if that is a folder. */
+async function folderOf({ repository: { spec } }: ComponentVersion): Promise<string> {
+  if (spec.type === "OCIRegistry") {
+    const host = spec.baseUrl.replace(/^\w+:\/\//, "");
+    return join(process.platform === "win32" ? host.replace(":", "_") : host, spec.subPath ?? "");
+  }
+  return "filePath" in spec && (await statIfPresent(spec.filePath))?.isDirectory() ? spec.filePath : ".";
+}
+
+/** `FOLDER/COMPONENT/VERSION`, with the ending of the format. By default the repository gives the folder. */
+export async function versionPath(
+  version: ComponentVersion,
+  folder?: string,
+  format: ArchiveFormat = "directory",
+): Promise<string> {
+  const { descriptor } = version;
+  const ending = format === "directory" ? "" : `.${format}`;
+  const segments = safeSegments(`${descriptor.name}/${descriptor.version}${ending}`, "the component");
+  const base = folder ?? (await folderOf(version));
+  await refuseLinks(base, segments);
+  return join(base, ...segments);
+}
+
+/** Writes a version as a new component archive, with its local blobs. External resources and references stay as they are. */
+export async function downloadVersion(
+  client: Client,
+  version: ComponentVersion,
+  path: string,
+  format?: ArchiveFormat,
+): Promise<void> {
+  if ((await statIfPresent(path))?.isDirectory() && (await readdir(path)).length > 0)
+    throw new OcmError("conflict", `the folder ${path} is not empty`, {
+      details: { try: "remove it, or choose another with -O" },
+    });
+  const archive = await client.openRepository(
+    { type: "ComponentArchive", filePath: path },
+    { write: true, create: true, empty: true, format },
+  );
+  await transferVersions(client, [version], archive, {});
+  await archive.commit();
+}
