@@ -25,7 +25,7 @@ async function locatedIn(folder: string, reference: string): Promise<string> {
 }
 
 /** Nothing for an artifact that is not an image, since that runs anywhere. */
-async function platformOf(store: Store, manifest: Manifest): Promise<Platform> {
+export async function platformOf(store: Store, manifest: Manifest): Promise<Platform> {
   const { config } = parseManifest(manifest);
   if (config?.mediaType !== MEDIA.config && config?.mediaType !== MEDIA.dockerConfig) return undefined;
   const what = `the image configuration ${config.digest}`;

@@ -1,0 +1,1 @@
+maxAgeSeconds: 300

@@ -1,0 +1,2 @@
+replicas: 3
+greeting: Welcome behind the air gap
