@@ -64,3 +64,10 @@ export function closest(word: string, candidates: Iterable<string>): string | un
   }
   return best;
 }
+
+/** The bytes in `4GiB`, `700MB`, `1.5G` or `4096`; nothing for any other text. */
+export function parseSize(text: string): number | undefined {
+  const [, amount, power = "", binary] = /^(\d+(?:\.\d+)?) ?(?:([KMGT])(i)?)?B?$/i.exec(text) ?? [];
+  if (amount === undefined) return undefined;
+  return Math.floor(Number(amount) * (binary ? 1024 : 1000) ** " KMGT".indexOf(power.toUpperCase()));
+}

@@ -1,0 +1,48 @@
+import { observed } from "../base/content.ts";
+import type { Digest } from "../base/digest.ts";
+import type { Access } from "../model/types.ts";
+import { copyGraph, type Placements } from "../oci/copy.ts";
+import { asGraph } from "../repository/artifact.ts";
+import type { Artifact, Client, LocalOptions, VersionWriter } from "../repository/types.ts";
+import { type Route, routeFor, type RouteOptions } from "./route.ts";
+
+/** The access to record; `blob` is what was stored, if it became a local blob. */
+export interface Placed {
+  access: Access;
+  blob?: { digest: Digest; size: number };
+}
+
+export interface PlaceOptions extends RouteOptions, LocalOptions {
+  /** What planning has found out already. */
+  known?: { route: Route; layers?: ReadonlyMap<Digest, boolean>; imageIsThere?: boolean };
+}
+
+/** A layer that several images share is uploaded once per client, and mounted after that. */
+const placementsOf = new WeakMap<Client, Placements>();
+
+/** Puts an artifact where it belongs for this version: with an uploader, in the registry as an image, or beside the descriptor. */
+export async function placeArtifact(client: Client, writer: VersionWriter, artifact: Artifact, options: PlaceOptions): Promise<Placed> {
+  const { artifactType, onBytes, known } = options;
+  const { uploaders, image } = known?.route ?? (await routeFor(client, writer, artifact, options));
+  const storeLocally = async (): Promise<Placed> => {
+    const graph = options.unpacked && !options.keepBytes ? await asGraph(artifact) : undefined;
+    const { access, ...blob } = await writer.addLocal(graph ? { ...graph, kind: "graph", hint: artifact.hint } : artifact, options);
+    return { access, blob };
+  };
+  const uploaded = async (globalAccess: Access): Promise<Placed> => {
+    if (client.settings.attributes.keeplocalblob !== true) return { access: globalAccess };
+    const local = await storeLocally();
+    return { ...local, access: { ...local.access, globalAccess } };
+  };
+
+  const watched = artifact.kind === "blob" && onBytes ? { ...artifact, content: observed(artifact.content, onBytes) } : artifact;
+  for (const { upload, registration } of uploaders) {
+    const access = await upload(watched, { client, config: registration.config, artifactType, target: writer.repository, component: writer.id });
+    if (access) return uploaded(access);
+  }
+  if (!image) return storeLocally();
+  if (!placementsOf.has(client)) placementsOf.set(client, new Map());
+  const copying = { tags: image.tag ? [image.tag] : [], placements: placementsOf.get(client), present: known?.layers, onBytes };
+  if (!known?.imageIsThere) await copyGraph(image.graph, image.store, copying);
+  return uploaded(image.accessFor(image.graph.root.descriptor.digest));
+}
