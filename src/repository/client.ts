@@ -37,7 +37,11 @@ function httpOnUse(settings: Settings, signal: AbortSignal, log: Log): HttpClien
     ]);
     return createHttpClient({ ...httpOptionsOf(settings), signal, log });
   });
-  return { request: async (request) => (await load()).request(request) };
+  return {
+    request: async (request) => (await load()).request(request),
+    settingsFor: async (url) => (await load()).settingsFor(url),
+    upload: async (url, size, attempt) => (await load()).upload(url, size, attempt),
+  };
 }
 
 function blobLimitFor(spec: RepositorySpec, settings: Settings): number | undefined {

@@ -18,11 +18,12 @@ export interface ImagePlace {
   registry: RegistrySpec;
   path: string;
   tag?: string;
-  accessFor(digest: Digest): Access;
+  accessFor: (digest: Digest) => Access;
 }
 
 const joinPath = (...parts: (string | undefined)[]): string => parts.join("/").split("/").filter(Boolean).join("/");
-const nameOf = ({ path, tag }: { path: string; tag?: string }, digest: Digest): string => `${path}${tag ? `:${tag}` : ""}@${digest}`;
+const nameOf = ({ path, tag }: { path: string; tag?: string }, digest: Digest): string =>
+  `${path}${tag ? `:${tag}` : ""}@${digest}`;
 const hostOf = (registry: RegistrySpec): string => registry.baseUrl.replace(/^\w+:\/\//, "");
 
 /** Drops the sub path of the repository that an image comes from, so that paths do not grow from hop to hop. */
@@ -62,12 +63,18 @@ function replacePrefix(path: string, table: Record<string, string>): string | un
 /** The image's path below `subPath`, shortened as the attribute `mapocirepo` says. */
 function mappedPath(path: string, subPath: string | undefined, attribute: Json | undefined): string {
   const given = typeof attribute === "boolean" ? { mode: attribute ? "shortHash" : "none" } : (attribute ?? {});
-  const { mode, always, prefix, prefixMappings, prefixMapping } = parseWith(mappingSchema, given, "the attribute mapocirepo");
+  const { mode, always, prefix, prefixMappings, prefixMapping } = parseWith(
+    mappingSchema,
+    given,
+    "the attribute mapocirepo",
+  );
   const base = prefix ?? subPath;
   if (mode === "mapping" || mode === "prefixMapping") {
     const table = { ...prefixMapping, ...prefixMappings };
     const mapped = replacePrefix(path, table);
-    return mapped === undefined ? (replacePrefix(joinPath(base, path), table) ?? joinPath(base, path)) : joinPath(base, mapped);
+    return mapped === undefined
+      ? (replacePrefix(joinPath(base, path), table) ?? joinPath(base, path))
+      : joinPath(base, mapped);
   }
   const cut = path.lastIndexOf("/");
   if ((mode !== "hash" && mode !== "shortHash") || cut < 0) return joinPath(base, path);
@@ -84,7 +91,12 @@ function prefersRelative(settings: Settings, registry: RegistrySpec): boolean {
 }
 
 /** An image's place in the registry that its component goes to. Without a hint it joins the component's repository. */
-export function placeInTarget(settings: Settings, registry: RegistrySpec, component: string, hint: string | undefined): ImagePlace {
+export function placeInTarget(
+  settings: Settings,
+  registry: RegistrySpec,
+  component: string,
+  hint: string | undefined,
+): ImagePlace {
   const parsed = hint ? parseHint(hint) : undefined;
   const name = parsed
     ? { path: mappedPath(parsed.path, registry.subPath, settings.attributes.mapocirepo), tag: parsed.tag }
@@ -92,17 +104,25 @@ export function placeInTarget(settings: Settings, registry: RegistrySpec, compon
   const accessFor = (digest: Digest): Access =>
     prefersRelative(settings, registry)
       ? { type: "relativeOciReference", reference: nameOf(name, digest) }
-      : { type: "ociArtifact", imageReference: `${registry.baseUrl.replace(/^https:\/\//, "")}/${nameOf(name, digest)}` };
+      : {
+          type: "ociArtifact",
+          imageReference: `${registry.baseUrl.replace(/^https:\/\//, "")}/${nameOf(name, digest)}`,
+        };
   return { registry, ...name, accessFor };
 }
 
 /** The registry that `ociuploadrepo` or the configuration of `ocm/ociArtifacts` names. */
 export function uploadRegistry(settings: Settings, config: Json | undefined): RegistrySpec {
   const { ociRef, repository, namespacePrefix } = isObject(config) ? config : { ociRef: config };
-  const where = typeof ociRef === "string" && ociRef ? `OCIRegistry::${ociRef.replace(/^\w+::/, "").replace(/(?<!:)\/\/+/g, "/")}` : repository;
+  const where =
+    typeof ociRef === "string" && ociRef
+      ? `OCIRegistry::${ociRef.replace(/^\w+::/, "").replace(/(?<!:)\/\/+/g, "/")}`
+      : repository;
   const spec = typeof where === "string" || isObject(where) ? locateRepository(where, settings).spec : undefined;
   if (spec?.type !== "OCIRegistry") {
-    throw new OcmError("invalid", "the uploader ocm/ociArtifacts needs a registry", { details: { try: '{"ociRef": "HOST/PATH"}' } });
+    throw new OcmError("invalid", "the uploader ocm/ociArtifacts needs a registry", {
+      details: { try: '{"ociRef": "HOST/PATH"}' },
+    });
   }
   return { ...spec, subPath: joinPath(spec.subPath, typeof namespacePrefix === "string" ? namespacePrefix : "") };
 }
@@ -111,5 +131,9 @@ export function uploadRegistry(settings: Settings, config: Json | undefined): Re
 export function placeElsewhere(registry: RegistrySpec, component: string, hint: string | undefined): ImagePlace {
   const parsed = hint ? parseHint(hint) : { path: component, tag: undefined };
   const name = { path: joinPath(registry.subPath, parsed.path), tag: parsed.tag };
-  return { registry, ...name, accessFor: (digest) => ({ type: "ociArtifact", imageReference: `${hostOf(registry)}/${nameOf(name, digest)}` }) };
+  return {
+    registry,
+    ...name,
+    accessFor: (digest) => ({ type: "ociArtifact", imageReference: `${hostOf(registry)}/${nameOf(name, digest)}` }),
+  };
 }
