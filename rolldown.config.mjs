@@ -16,5 +16,11 @@ export default defineConfig({
     cli: "src/cli/main.ts",
     ...Object.fromEntries(workers.map((file) => [`workers/${file.replace(/\.ts$/, "")}`, `src/workers/${file}`])),
   },
-  output: { dir: "dist", format: "cjs", entryFileNames: "[name].cjs", chunkFileNames: "chunks/[name].cjs" },
+  output: {
+    dir: "dist",
+    format: "cjs",
+    dynamicImportInCjs: false,
+    entryFileNames: "[name].cjs",
+    chunkFileNames: "chunks/[name].cjs",
+  },
 });
