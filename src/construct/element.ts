@@ -36,24 +36,20 @@ interface Job extends ElementOptions {
   plan: ElementPlan;
 }
 
-/** Runs `work` on an artifact whose reading is shown as progress. */
+/** Runs `work`, and shows the bytes that it reports as progress. */
 async function watched<T>(
   { progress, plan }: Job,
   artifact: Artifact,
-  work: (seen: Artifact) => Promise<T>,
+  work: (onBytes: (count: number) => void) => Promise<T>,
 ): Promise<T> {
-  if (!progress) return work(artifact);
-  const task = progress.task(
+  const task = progress?.task(
     describeElement(plan.fields),
     artifact.kind === "blob" ? artifact.content.size : undefined,
   );
-  const advance = (bytes: number): void => task.advance(bytes);
   try {
-    return await work(
-      artifact.kind === "blob" ? { ...artifact, content: observed(artifact.content, advance) } : artifact,
-    );
+    return await work((count) => task?.advance(count));
   } finally {
-    task.done();
+    task?.done();
   }
 }
 
@@ -63,7 +59,10 @@ function needsDigest({ plan, skipDigests }: Job): boolean {
 
 function digestOf(job: Job, artifact: Artifact): Promise<DigestSpec> {
   const hashAlgorithm = configuredHashAlgorithm(job.client.settings);
-  return watched(job, artifact, (seen) => digestArtifact(seen, { hashAlgorithm }));
+  if (artifact.kind === "graph") return digestArtifact(artifact);
+  return watched(job, artifact, (onBytes) =>
+    digestArtifact({ ...artifact, content: observed(artifact.content, onBytes) }, { hashAlgorithm }),
+  );
 }
 
 async function fromInput(job: Job, input: NonNullable<ElementPlan["input"]>): Promise<JsonObject> {
@@ -80,8 +79,8 @@ async function fromInput(job: Job, input: NonNullable<ElementPlan["input"]>): Pr
     archive: "filePath" in spec ? resolve(spec.filePath) : undefined,
   };
   const artifact = await input.build(input.fields, context);
-  const { access, blob } = await watched(job, artifact, (seen) =>
-    placeArtifact(client, writer, seen, { artifactType: type!, uploaders }),
+  const { access, blob } = await watched(job, artifact, (onBytes) =>
+    placeArtifact(client, writer, artifact, { artifactType: type!, uploaders, onBytes }),
   );
   const built = { access, version: version ?? artifact.version ?? writer.id.version };
   if (!needsDigest(job)) return built;
