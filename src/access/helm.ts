@@ -5,6 +5,7 @@ import { getOwn, isObject, type JsonObject } from "../base/json.ts";
 import { parseWith } from "../base/schema.ts";
 import { matchingVersions } from "../base/semver.ts";
 import { parseYaml } from "../base/yaml.ts";
+import type { TlsOptions } from "../http/types.ts";
 import { MEDIA, requireManifest } from "../oci/manifest.ts";
 import { isRepositoryName, isTag } from "../oci/reference.ts";
 import type { Storage } from "../oci/store.ts";
@@ -59,10 +60,13 @@ async function findInIndex(site: Site, { name, version }: ChartSource): Promise<
   });
 }
 
+function trusting(tls: TlsOptions | undefined, ca: string | undefined): TlsOptions | undefined {
+  return ca ? { ...tls, ca: `${ca}\n${tls?.ca ?? ""}` } : tls;
+}
+
 async function chartFromIndex(client: Client, url: URL, source: ChartSource, signed: boolean): Promise<Chart> {
   const opened = await openSite(client, url, { consumer: "HelmChartRepository" });
-  const ca = [source.caCert, opened.tls?.ca].filter(Boolean).join("\n");
-  const site = ca ? { ...opened, tls: { ...opened.tls, ca } } : opened;
+  const site = { ...opened, tls: trusting(opened.tls, source.caCert) };
   const file = await findInIndex(site, source);
   if (file.protocol === "oci:") {
     const [, path, tag] = /^\/([^:]*)(?::(.+))?$/.exec(file.pathname) ?? [];
@@ -82,7 +86,7 @@ async function registryAt(client: Client, host: string, ca: string | undefined):
   return openRegistry(baseUrl, {
     settings: client.settings,
     log: client.log,
-    http: { ...client.http, request: (request) => client.http.request({ ...request, tls: { ca, ...request.tls } }) },
+    http: { ...client.http, request: (request) => client.http.request({ ...request, tls: trusting(request.tls, ca) }) },
   });
 }
 

@@ -55,7 +55,7 @@ describe("images", () => {
   });
 
   it("finds a relative reference beside the version, and no archive where local access is barred", async () => {
-    const [client, folder, image] = [testClient(), join(scratch(), "ctf"), randomImage()];
+    const [folder, client, image] = [join(scratch(), "ctf"), testClient(), randomImage()];
     const version = await storeVersion(client, folder, {});
     await storeImage(version.repository.storage.store("team/app"), image, "1");
     await version.repository.commit();
@@ -88,7 +88,7 @@ describe("ocm", () => {
   });
 
   it("starts at the version that holds it, follows references and other ocm accesses, and stops at a cycle", async () => {
-    const [client, folder] = [testClient(), join(scratch(), "ctf")];
+    const [folder, client] = [join(scratch(), "ctf"), testClient()];
     await storeVersion(client, folder, {
       name: "acme.org/lib",
       resources: [{ name: "notes", artifact: text("of lib") }],

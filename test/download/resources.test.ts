@@ -74,17 +74,17 @@ describe("paths", () => {
   });
 
   it("nests referenced versions, and refuses a cycle", async () => {
-    const { client, path } = await setUp([{ name: "a", artifact: blob("app") }]);
+    const { client, path } = await setUp([{ name: "one", artifact: blob("app") }]);
     const refer = (name) => [{ name: "next", componentName: `acme.org/${name}`, version: "1.0.0" }];
     const top = await storeVersion(client, path("ctf"), {
       name: "acme.org/top",
       references: refer("app"),
-      resources: [{ name: "a", artifact: blob("top") }],
+      resources: [{ name: "one", artifact: blob("top") }],
     });
     const outcomes = await downloadResources(client, [top], { output: path("out"), recursive: true });
     expect(outcomes.map((one) => one.path)).toEqual([
-      path("out/acme.org/top/1.0.0/a"),
-      path("out/acme.org/top/1.0.0/acme.org/app/1.0.0/a"),
+      path("out/acme.org/top/1.0.0/one"),
+      path("out/acme.org/top/1.0.0/acme.org/app/1.0.0/one"),
     ]);
     const loop = await storeVersion(client, path("ctf"), { name: "acme.org/loop", references: refer("loop") });
     await expect(downloadResources(client, [loop], { recursive: true })).rejects.toThrow(/cycle/);
@@ -107,10 +107,10 @@ describe("paths", () => {
 
   it.skipIf(process.platform === "win32")("follows no link that lies where a descriptor's name leads", async () => {
     const chart = { name: "chart", type: "helmChart", artifact: blob("chart", MEDIA.helmChart) };
-    const { download, write, read, path } = await setUp([{ name: "a", artifact: blob("new") }, chart]);
+    const { download, write, read, path } = await setUp([{ name: "one", artifact: blob("new") }, chart]);
     write("mine", "mine");
     write("out/acme.org/app/1.0.0/other", "");
-    for (const name of ["a", "chart.tgz"]) symlinkSync(path("mine"), path(`out/acme.org/app/1.0.0/${name}`));
+    for (const name of ["one", "chart.tgz"]) symlinkSync(path("mine"), path(`out/acme.org/app/1.0.0/${name}`));
     expect(await download({ handlers: true })).toMatchObject([{ code: "conflict" }, { code: "conflict" }]);
     expect(read("mine")).toBe("mine");
   });
@@ -122,13 +122,13 @@ describe("checks", () => {
   it("keeps the old file when content does not fit its digest, and goes on with the others", async () => {
     const { url } = await serveFiles({ "/a": "changed", "/b": "b" });
     const { download, write, read, path } = await setUp([
-      { name: "a", ...external(`${url}/a`, "a") },
-      { name: "b", ...external(`${url}/b`, "b") },
+      { name: "one", ...external(`${url}/a`, "a") },
+      { name: "two", ...external(`${url}/b`, "b") },
     ]);
-    write("out/acme.org/app/1.0.0/a", "old");
-    expect(await download()).toMatchObject([{ code: "integrity" }, "out/acme.org/app/1.0.0/b"]);
-    expect([readdirSync(path("out/acme.org/app/1.0.0")), read("out/acme.org/app/1.0.0/a")]).toEqual([
-      ["a", "b"],
+    write("out/acme.org/app/1.0.0/one", "old");
+    expect(await download()).toMatchObject([{ code: "integrity" }, "out/acme.org/app/1.0.0/two"]);
+    expect([readdirSync(path("out/acme.org/app/1.0.0")), read("out/acme.org/app/1.0.0/one")]).toEqual([
+      ["one", "two"],
       "old",
     ]);
   });
@@ -137,18 +137,18 @@ describe("checks", () => {
     const { reference } = await pushImage(await startRegistry(), "app:1");
     const digest = { ...digestSpecOf(digestOf("earlier")), normalisationAlgorithm: "ociArtifactDigest/v1" };
     const { download } = await setUp([
-      { name: "a", access: { type: "ociArtifact", imageReference: reference }, digest },
+      { name: "one", access: { type: "ociArtifact", imageReference: reference }, digest },
     ]);
     expect(await download()).toMatchObject([{ code: "integrity" }]);
   });
 
   it("with verify needs a digest, and with a record takes the digest from there", async () => {
     const { url, routes } = await serveFiles({ "/a": "first" });
-    const resource = { name: "a", ...external(`${url}/a`, "first") };
+    const resource = { name: "one", ...external(`${url}/a`, "first") };
     const honest = await setUp([resource]);
     const file = honest.path("verified");
     expect(await honest.download({ record: await readVerified(file) })).toMatchObject([{ code: "signature" }]);
-    await recordVerified(file, [{ descriptor: honest.version.descriptor, signatures: ["release"] }]);
+    await recordVerified(file, [{ descriptors: async () => [honest.version.descriptor], signatures: ["release"] }]);
     const record = await readVerified(file);
     expect(await honest.download({ record })).toEqual(["out"]);
     routes["/a"] = "swapped";
@@ -170,7 +170,7 @@ describe("checks", () => {
       version: "1",
     };
     const log = vi.fn();
-    const { download } = await setUp([{ name: "a", access, digest: digestSpecOf(digestOf("other gzip")) }], { log });
+    const { download } = await setUp([{ name: "one", access, digest: digestSpecOf(digestOf("other gzip")) }], { log });
     expect(await download({ verify: true })).toMatchObject([
       { code: "integrity", details: { note: expect.stringContaining("by value") } },
     ]);
@@ -181,11 +181,11 @@ describe("checks", () => {
   });
 
   it("reports every byte", async () => {
-    const { download } = await setUp([{ name: "a", artifact: blob("12345") }]);
+    const { download } = await setUp([{ name: "one", artifact: blob("12345") }]);
     const task = { advance: vi.fn(), done: vi.fn() };
     const track = vi.fn(() => task);
     await download({ track });
-    expect([track.mock.calls, task.advance.mock.calls, task.done.mock.calls]).toEqual([[["a", 5]], [[5]], [[]]]);
+    expect([track.mock.calls, task.advance.mock.calls, task.done.mock.calls]).toEqual([[["one", 5]], [[5]], [[]]]);
   });
 });
 
@@ -250,7 +250,7 @@ describe("handlers", () => {
       downloadHandlers: { plug: writing("plugin") },
       downloadRegistrations: [{ name: "plug" }],
     }));
-    const { piped, download } = await setUp([{ name: "a", artifact: blob("raw", "a/b+gzip") }], {
+    const { piped, download } = await setUp([{ name: "one", artifact: blob("raw", "a/b+gzip") }], {
       extensions: { downloadHandlers },
       plugins,
     });

@@ -7,9 +7,7 @@ import type { Descriptor, Graph } from "../../../oci/store.ts";
 import { tagOf } from "../../../repository/oci-layout.ts";
 import type { Artifact, InputContext } from "../../../repository/types.ts";
 import { imageHint } from "../hint.ts";
-import { readAll } from "../../../base/content.ts";
-import { LIMITS } from "../../../base/limits.ts";
-import { parseManifest } from "../../../oci/manifest.ts";
+import { platformOf } from "../oci-artifact.ts";
 import type { Input } from "../schema.ts";
 
 const IMAGE_ID = /^(sha256:)?[0-9a-f]{12,64}$/;
@@ -41,15 +39,7 @@ async function addVariant(store: MemoryStore, graph: Graph): Promise<Descriptor[
   for (const blob of blobs) await store.hold(graph.store.fetch(blob));
   for (const manifest of manifests) await store.pushManifest(manifest);
   if (isIndexType(graph.root.descriptor.mediaType)) return childrenOf(graph.root);
-  const found = JSON.parse(
-    String(
-      await readAll(
-        graph.store.fetch(parseManifest(graph.root).config!).open(),
-        LIMITS.manifestBytes,
-        "the image configuration",
-      ),
-    ),
-  ) as Descriptor["platform"];
+  const found = await platformOf(graph.store, graph.root);
   const platform = found?.architecture
     ? { architecture: found.architecture, os: found.os, variant: found.variant }
     : undefined;
