@@ -1,0 +1,65 @@
+import { OcmError } from "../../base/errors.ts";
+import type { Budget } from "../common/budget.ts";
+import type { Context, Node, Shape } from "./node.ts";
+import type { Directive, Expression } from "./syntax.ts";
+import type { Dict, Value } from "./value.ts";
+
+/** What a template may reach. By default, nothing. */
+export interface SpiffAccess {
+  /** Read and write files. */
+  files?: boolean | undefined;
+  /** Run programs. */
+  commands?: boolean | undefined;
+  /** The variables that `env` finds, and that programs get. */
+  env?: Readonly<Record<string, string | undefined>> | undefined;
+  /** Where relative paths start. The default is the current folder. */
+  folder?: string | undefined;
+}
+
+/** What all documents of one evaluation share. */
+export interface Run {
+  budget: Budget;
+  access: SpiffAccess;
+  bindings: Dict | undefined;
+  // Nodes hold expressions and expressions make nodes; each side reaches the other through these two.
+  shapeOf(node: Node): Shape;
+  evaluate(expression: Expression, context: Context): Value;
+  /** The nodes whose evaluation has begun and not ended, outermost first. */
+  active: Node[];
+  /** How many of them wait off the call stack. */
+  waiting: number;
+  directives: Map<string, Directive>;
+  /** Whether a collection holds anything to evaluate. */
+  live: WeakMap<object, boolean>;
+  globalTags: Map<string, Node>;
+  /** Contents of files and output of commands. */
+  fetched: Map<string, Buffer>;
+  temporaryFolder?: string;
+}
+
+/** A failure that already says where it happened. `reason` is the bare cause. */
+export class NodeError extends OcmError {
+  readonly reason: string;
+  /** Whether `||`, `catch` and the like may go on after it. Cycles and limits end the run. */
+  readonly recoverable: boolean;
+
+  constructor(place: string, cause: OcmError, recoverable: boolean) {
+    super(cause.code, `${place}: ${cause.message}`, { details: cause.details });
+    this.reason = cause.message;
+    this.recoverable = recoverable;
+  }
+}
+
+export function isRecoverable(error: unknown): error is OcmError {
+  return error instanceof NodeError ? error.recoverable : error instanceof OcmError && error.code !== "limit";
+}
+
+/** The result of `work`, or why it failed. */
+export function attempt<T>(work: () => T): { value: T; reason?: undefined } | { value?: undefined; reason: string } {
+  try {
+    return { value: work() };
+  } catch (error) {
+    if (!isRecoverable(error)) throw error;
+    return { reason: error instanceof NodeError ? error.reason : error.message };
+  }
+}
