@@ -41,10 +41,10 @@ test("equal folders give equal digests, whatever their times and order of creati
 test("a folder is filtered by relative path, and never holds the archive itself", async () => {
   const { buildInput } = builder({ "d/a.txt": "", "d/b.yaml": "", "d/s/c.txt": "" });
   const names = async (more) => namesIn((await buildInput({ type: "dir", path: "d", ...more })).content);
-  expect(await names({ path: "." })).toEqual(["d/", "d/a.txt", "d/b.yaml", "d/s/", "d/s/c.txt"]);
+  expect(await names({ path: "." })).toEqual(["d", "d/a.txt", "d/b.yaml", "d/s", "d/s/c.txt"]);
   expect(await names({ path: "." })).toHaveLength(5);
   expect(await names({ includeFiles: ["*.txt", "s/*"] })).toEqual(["a.txt"]);
-  expect(await names({ preserveDir: true, excludeFiles: ["*.txt", "/s"] })).toEqual(["d/", "d/b.yaml"]);
+  expect(await names({ preserveDir: true, excludeFiles: ["*.txt", "/s"] })).toEqual(["d", "d/b.yaml"]);
 });
 
 test.skipIf(!unix)("links stay links, and one that cannot be followed is named", async () => {
