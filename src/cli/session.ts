@@ -1,3 +1,6 @@
+import { mkdirSync } from "node:fs";
+import { resolve } from "node:path";
+import { about } from "../base/errors.ts";
 import { loadSettings } from "../config/load.ts";
 import type { Settings } from "../config/settings.ts";
 import { createClient } from "../repository/client.ts";
@@ -50,6 +53,7 @@ export async function withClient<T>(
       knowsType: plugins && ((type, loaded) => plugins.knowsConfigType(type, loaded)),
     });
     await logger.configure(settings);
+    useBlobCache(settings);
     const client = createClient({
       settings,
       signal,
@@ -64,4 +68,15 @@ export async function withClient<T>(
   } finally {
     logger.close();
   }
+}
+
+/** The attribute `blobcache` moves this process's temporary folder. */
+function useBlobCache({ attributes: { tempblobcache } }: Settings): void {
+  if (typeof tempblobcache !== "string") return;
+  try {
+    mkdirSync(tempblobcache, { recursive: true });
+  } catch (error) {
+    throw about("the attribute blobcache", error);
+  }
+  process.env[process.platform === "win32" ? "TEMP" : "TMPDIR"] = resolve(tempblobcache);
 }

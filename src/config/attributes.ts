@@ -94,7 +94,7 @@ export const ATTRIBUTES: readonly Attribute[] = [
     name: "github.com/mandelsoft/tempblobcache",
     aliases: ["blobcache"],
     form: "a folder",
-    help: "has nothing to do: content streams, and is never parked on disk",
+    help: "the temporary folder, where a tgz that another tool compressed is unpacked",
   },
   {
     name: "ocm.software/compositionmode",

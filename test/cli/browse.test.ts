@@ -121,5 +121,7 @@ test("list and show give versions in semantic order", async () => {
   expect((await ocm("list cv -c <2 @")).lines.slice(1)).toEqual(["app 1.9.0", "app 1.10.0"]);
   expect((await ocm("list cv @app:3.0.0")).lines[1]).toBe("app 3.0.0 <unknown component version>");
   expect((await ocm("show versions --semantic @app 1.9.x >=2")).lines).toEqual(["1.9.0", "2.1.0"]);
+  for (const verb of ["list cv", "get cv", "show versions"])
+    expect(await ocm(`${verb} @unreleased`)).toMatchObject({ code: 0, lines: [] });
   expect((await ocm("show versions --latest @app")).lines).toEqual(["v2.1"]);
 });

@@ -67,7 +67,7 @@ describe("flags", () => {
       "😀",
     );
     const word = fc.array(piece, { maxLength: 5 }).map((pieces) => pieces.join(""));
-    const holds = (words) => void expect(catching(() => parse(...words))?.code ?? "usage").toBe("usage");
+    const holds = (words) => (catching(() => parse(...words))?.code ?? "usage") === "usage";
     fc.assert(fc.property(fc.array(word, { maxLength: 4 }), holds), { seed: 1, numRuns: 2000 });
   });
 });

@@ -223,7 +223,7 @@ describe("Vault", () => {
       });
     });
     await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-    onTestFinished(() => void server.close().closeAllConnections());
+    onTestFinished(() => server.close().closeAllConnections());
     const serverURL = `http://127.0.0.1:${server.address().port}`;
     return {
       type: "HashiCorpVault",

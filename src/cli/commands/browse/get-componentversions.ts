@@ -35,7 +35,7 @@ export const command = defineCommand({
     scheme: schemeFlag("print descriptors in this scheme, not in the one they are stored in"),
   },
   async run({ args, flags, client, terminal }) {
-    const roots = await placesFrom({ client, flags }, args);
+    const roots = await placesFrom({ client, flags }, args, { allowUnknown: true });
     const [first, last] = flags.recursive ? [PATH, IDENTITY] : [{}, {}];
     if (flags.output === "tree") {
       const columns = { ...COLUMNS, ...last };

@@ -37,7 +37,13 @@ export const command = defineCommand({
   },
   async run({ args, flags, client, terminal }) {
     const { repo, constraints, latest } = flags;
-    const ids = await selectIds(client, args, { repo, constraints, latest, lookups: await openLookups(client, flags) });
+    const ids = await selectIds(client, args, {
+      repo,
+      constraints,
+      latest,
+      lookups: await openLookups(client, flags),
+      allowUnknown: true,
+    });
     // A version that came from a repository's own list is known to be there.
     const mustRead = ({ name, version }: SelectedId): boolean =>
       flags.scheme !== undefined || args.some((arg) => arg.endsWith(`${name}:${version}`));

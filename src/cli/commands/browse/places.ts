@@ -5,9 +5,10 @@ import { extendPath, leafOf, readGraph, type VersionNode } from "../../../inspec
 import { versionKey } from "../../../model/identity.ts";
 import type { Reference, VersionId } from "../../../model/types.ts";
 import { findVersion } from "../../../repository/lookup.ts";
+import { selectVersions } from "../../../repository/select.ts";
 import type { ComponentVersion } from "../../../repository/types.ts";
 import type { Invocation } from "../../command.ts";
-import { lookupFlags, openLookups, pickFlags, recursiveFlags, repoFlags, versionsFrom } from "../../flags.ts";
+import { lookupFlags, openLookups, pickFlags, recursiveFlags, repoFlags } from "../../flags.ts";
 
 /** How Go's tables mark a version that is not there. */
 export const UNKNOWN_VERSION = "<unknown component version>";
@@ -38,9 +39,12 @@ export function compareIds(a: VersionId, b: VersionId): number {
 export async function placesFrom(
   { client, flags }: Pick<Invocation<typeof placeFlags>, "client" | "flags">,
   args: readonly string[],
+  { allowUnknown = false } = {},
 ): Promise<Place[]> {
-  const versions = (await versionsFrom(client, args, flags)).sort((a, b) => compareIds(a.descriptor, b.descriptor));
   const lookups = await openLookups(client, flags);
+  const { repo, constraints, latest } = flags;
+  const versions = await selectVersions(client, args, { repo, constraints, latest, lookups, allowUnknown });
+  versions.sort((a, b) => compareIds(a.descriptor, b.descriptor));
   const roots = flags.recursive
     ? await readGraph(versions, (id, from) => findVersion(client, id, [from.repository, ...lookups]))
     : versions.map(leafOf);

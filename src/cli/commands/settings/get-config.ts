@@ -8,8 +8,8 @@ import { formatItems } from "../../output.ts";
 /** One generic configuration that has the effect of all the documents. */
 function joined(documents: readonly JsonObject[]): JsonObject {
   const isList = ({ type }: JsonObject): boolean => kindOf(type as string) === "generic";
-  const configurations = documents.flatMap((document) =>
-    isList(document) ? ((document.configurations ?? []) as JsonObject[]) : document,
+  const configurations = documents.flatMap((document): JsonObject[] =>
+    isList(document) ? ((document.configurations ?? []) as JsonObject[]) : [document],
   );
   const sets = documents.filter(isList).flatMap((list) => (isObject(list.sets) ? Object.entries(list.sets) : []));
   return {
