@@ -1,4 +1,5 @@
 import type { Agent } from "node:http";
+import type { OnReadOpts, Socket } from "node:net";
 import type { SecureContext } from "node:tls";
 import { cached, createLimiter, type Limiter } from "../base/concurrency.ts";
 import type { Environment } from "./proxy.ts";
@@ -37,6 +38,22 @@ export interface HttpPool {
   close(): Promise<void>;
 }
 
+// Larger reads save a little more time, but cost far more memory until their copies are collected.
+const READ_BYTES = 128 * 1024;
+
+/**
+ * By default a socket allocates a new buffer for each 64 KiB that it reads. The HTTP parser copies what it is given at
+ * once, so all sockets can read into one large buffer instead.
+ */
+function largeReads(): { onread: OnReadOpts } {
+  const buffer = Buffer.allocUnsafeSlow(READ_BYTES);
+  function callback(this: Socket, size: number): boolean {
+    this.emit("data", buffer.subarray(0, size));
+    return true;
+  }
+  return { onread: { buffer, callback } };
+}
+
 /** Like `cached`, but a failure is not remembered. */
 function remembered<T>(cache: Map<string, Promise<T>>, key: string, make: () => Promise<T>): Promise<T> {
   return cached(cache, key, () =>
@@ -62,7 +79,7 @@ export function createHttpPool(): HttpPool {
       timeout: settings.idleConnTimeout,
       noDelay: true,
     };
-    if (!secure) return new (await import("node:http")).Agent(options);
+    if (!secure) return new (await import("node:http")).Agent({ ...options, ...largeReads() });
     const { createSecureAgent, secureContextFor } = await import("./secure-agent.ts");
     const context = (wanted: TlsOptions): Promise<SecureContext> =>
       remembered(contexts, trustKey(wanted, env), () => secureContextFor(wanted, env));

@@ -131,6 +131,17 @@ describe("a broken download", () => {
   });
 });
 
+it("reads no faster than its consumer, in chunks that stay valid, up to the end of a connection", async () => {
+  const data = seededBytes(2, 48 << 20);
+  const { url, seen } = await scripted(({ socket }) =>
+    socket.end(Buffer.concat([Buffer.from("HTTP/1.0 200 OK\r\n\r\n"), data])),
+  );
+  const response = await clientWith().request({ url });
+  await sleep(200);
+  expect(seen[0].socket.writableLength).toBeGreaterThan(0);
+  expect(data.equals(await response.bytes())).toBe(true);
+});
+
 describe("time-outs", () => {
   const strict = (options?) => clientWith({ timeout: 250, retries: 0 }, options);
 
