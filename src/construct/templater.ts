@@ -3,23 +3,21 @@ import type { Json, JsonObject } from "../base/json.ts";
 import { readYamlDocuments, type YamlDocument } from "../base/yaml.ts";
 import type { Settings } from "../config/settings.ts";
 import { isVersionField } from "../model/rules.ts";
+import type { SpiffOptions } from "../template/spiff/index.ts";
 
 export const TEMPLATERS = ["subst", "go", "spiff", "none"] as const;
 /** The languages that a constructor can be a template in. */
 export type Templater = (typeof TEMPLATERS)[number];
 
-interface SpiffRun {
-  file: string;
-  bindings: JsonObject;
-  stubs?: { text: string; file: string }[];
-  folder?: string;
-  env: Settings["env"];
-}
-
 /** A constructor is its user's own build script, so its spiff may read files and the environment, and run commands. */
-export async function runSpiff(template: string | Json, { folder, env, ...options }: SpiffRun): Promise<Json[]> {
-  void [template, folder, env, options];
-  throw new OcmError("unsupported", "spiff is not available");
+export async function runSpiff(
+  text: string,
+  options: SpiffOptions,
+  env: Settings["env"],
+  folder?: string,
+): Promise<Json[]> {
+  const { evaluateSpiff } = await import("../template/spiff/index.ts");
+  return evaluateSpiff(text, { ...options, access: { files: true, commands: true, env, folder } });
 }
 
 async function render(name: Templater, text: string, values: JsonObject, file: string): Promise<string> {
@@ -36,15 +34,11 @@ export async function applyTemplater(
   file: string,
   env: Settings["env"] = {},
 ): Promise<YamlDocument[]> {
-  const rendered = await render(name, text, values, file);
-  const documents = readYamlDocuments(rendered, file, { keepText: isVersionField }).filter(
-    ({ value }) => value !== null,
-  );
-  if (name !== "spiff") return documents;
-  const evaluated: YamlDocument[] = [];
-  for (const document of documents) {
-    const [value = null] = await runSpiff(document.value, { file, bindings: { values }, env });
-    if (value !== null) evaluated.push({ ...document, value });
-  }
-  return evaluated;
+  const documents = readYamlDocuments(await render(name, text, values, file), file, { keepText: isVersionField });
+  // spiff works on documents and not on text, so the positions in the template fit its result.
+  const results =
+    name === "spiff" ? await runSpiff(text, { file, bindings: { values }, plainYaml: true }, env) : undefined;
+  return documents
+    .map((document, i) => (results ? { ...document, value: results[i] ?? null } : document))
+    .filter(({ value }) => value !== null);
 }

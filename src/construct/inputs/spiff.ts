@@ -14,12 +14,8 @@ export async function spiffInput(input: Input<"spiff">, { client, folder, values
     return { file, text: await readTextFile(file) };
   };
   const { file, text } = await read(input.path);
-  const documents = await runSpiff(text, {
-    file,
-    bindings: { values, inputvalues: input.values as Json | undefined },
-    stubs: await Promise.all((input.libraries ?? []).map(read)),
-    folder: dirname(file),
-    env: client.settings.env,
-  });
+  const bindings = { values, inputvalues: input.values as Json | undefined };
+  const stubs = await Promise.all((input.libraries ?? []).map(read));
+  const documents = await runSpiff(text, { file, bindings, stubs }, client.settings.env, dirname(file));
   return blobFrom(bytesContent(documents.map((document) => stringifyYaml(document)).join("---\n")), input);
 }
