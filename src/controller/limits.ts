@@ -12,7 +12,7 @@ export const CONTROLLER_LIMITS = {
   /** Entries in the tree of a ComponentVersion's references. */
   treeNodes: 5000,
   /** One run of a user's rules. */
-  templateMs: 60_000,
+  templateMs: 30_000,
   templateHeapMiB: 512,
   /** Threads that run users' rules at one time. */
   templateThreads: 8,

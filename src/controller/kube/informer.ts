@@ -19,6 +19,8 @@ export interface Informer {
   readonly tried: Promise<void>;
   /** Whether a list has succeeded. */
   synced(): boolean;
+  /** Whether the last list failed because the cluster does not have this kind. */
+  unserved(): boolean;
   /** Takes in the answer to our own write, which the watch may not have shown yet. */
   absorb(object: AnyObject): void;
 }
@@ -43,6 +45,7 @@ export function startInformer(client: KubeClient, type: ResourceType, options: I
   const objects = new Map<string, AnyObject>();
   let position = "";
   let synced = false;
+  let unserved = false;
   let markTried!: () => void;
   const tried = new Promise<void>((resolve) => (markTried = resolve));
 
@@ -63,7 +66,7 @@ export function startInformer(client: KubeClient, type: ResourceType, options: I
     const rewound = isLater(position, resourceVersion);
     const listed = new Map(items.map((item) => [nameKey(item.metadata), item]));
     position = resourceVersion;
-    synced = true;
+    [synced, unserved] = [true, false];
     for (const key of new Set([...objects.keys(), ...listed.keys()]))
       if (rewound || !holdsLater(key, resourceVersion)) store(key, listed.get(key));
   };
@@ -90,7 +93,9 @@ export function startInformer(client: KubeClient, type: ResourceType, options: I
         // Only a connection that broke, or was never made, leaves our position good.
         const answered = hasCode(error, "conflict", "invalid", "not-found", "denied", "failed");
         mustList ||= answered;
-        if (!signal.aborted && !hasCode(error, "conflict")) options.onError(error);
+        const known = unserved;
+        unserved = hasCode(error, "not-found");
+        if (!signal.aborted && !hasCode(error, "conflict") && !(known && unserved)) options.onError(error);
       }
       markTried();
       if (performance.now() - start > LONGEST_PAUSE_MS) pause = FIRST_PAUSE_MS;
@@ -104,6 +109,7 @@ export function startInformer(client: KubeClient, type: ResourceType, options: I
     objects,
     tried,
     synced: () => synced,
+    unserved: () => unserved,
     absorb(object) {
       const { resourceVersion } = object.metadata;
       const key = nameKey(object.metadata);

@@ -29,7 +29,7 @@ function microTime(): string {
 }
 
 /** Gives a function that takes or renews the Lease, or answers with nothing while another process holds it. */
-function createClaim(options: ElectionOptions): (kube: KubeClient) => Promise<Lease | undefined> {
+function createClaim(options: ElectionOptions): (kube: KubeClient) => Promise<object | undefined> {
   // Expiry is measured on our own clock, from when we saw the last change, so clocks need not agree.
   let seen = { version: "", at: 0 };
   return async (kube) => {

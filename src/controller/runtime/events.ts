@@ -78,6 +78,8 @@ export function createEvents({ kube, receiver, log }: EventOptions): Events {
       if (receiver)
         flux.send(() => post(receiver, { ...common, severity, timestamp: now, reportingController: REPORTER }));
     },
-    flush: async () => void (await Promise.all([...cluster.pending, ...flux.pending])),
+    async flush() {
+ await Promise.all([...cluster.pending, ...flux.pending]);
+},
   };
 }

@@ -1,0 +1,36 @@
+import { entriesOf, type Settings } from "../../config/settings.ts";
+import { createClient } from "../../repository/client.ts";
+import type { Client } from "../../repository/types.ts";
+import type { ComponentVersionObject } from "../api/types.ts";
+import { step } from "../runtime/outcome.ts";
+import type { Pass } from "../runtime/pass.ts";
+import type { Services } from "../services.ts";
+import { type Places, readCredentials } from "./credentials.ts";
+
+const NETWORK_VARIABLES = /^((https?|no)_proxy|SSL_CERT_(FILE|DIR)|NODE_EXTRA_CA_CERTS|PATH)$/i;
+
+/** The part of the operator's settings that objects may use: time limits, proxies and roots, but no login and no file. */
+export function networkSettings(settings: Settings): Settings {
+  return {
+    entries: entriesOf(settings, "http", "rootcerts"),
+    attributes: { localaccess: false },
+    env: Object.fromEntries(Object.entries(settings.env).filter(([name]) => NETWORK_VARIABLES.test(name))),
+    credentials: () => Promise.resolve(undefined),
+  };
+}
+
+export function placesOf({ metadata, spec }: ComponentVersionObject): Places {
+  const { repository: source, destination, serviceAccountName } = spec;
+  return { namespace: metadata.namespace, source, destination, serviceAccountName };
+}
+
+/** A client for this pass alone, so that no token or cached answer passes from one object to another. */
+export function clientFor(pass: Pass, services: Services, credentials?: Settings["credentials"]): Client {
+  const settings = credentials ? { ...services.network, credentials } : services.network;
+  return createClient({ settings, pool: services.newPool(), signal: pass.signal, log: pass.log });
+}
+
+/** A client with the credentials that `places` name. Without them the object stalls, for `reason`. */
+export async function logIn(pass: Pass, services: Services, places: Places, reason = "AuthenticatedContextCreationFailed"): Promise<Client> {
+  return clientFor(pass, services, await step(reason, "stalled", () => readCredentials(pass, places)));
+}
