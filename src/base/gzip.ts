@@ -68,7 +68,7 @@ export function damagedGzip(what: string, reason: string): OcmError {
 }
 
 /** Fails once unpacking has produced far more than real data does. */
-function checkUnpackedSize(unpacked: number, packed: number, what: string): void {
+export function checkUnpackedSize(unpacked: number, packed: number, what: string): void {
   if (unpacked <= LIMITS.unpackedFreeBytes || unpacked <= packed * LIMITS.unpackRatio) return;
   throw new OcmError("limit", `${what} unpacks to more than ${LIMITS.unpackRatio} times its size`, {
     details: { try: "unpack it with gzip, if you trust it" },

@@ -88,11 +88,13 @@ function reconcilersFor(services: Services): Reconciler[] {
 
 function createServices(options: ControllerOptions, connections: HttpPool): Services {
   const network = networkSettings(options.settings);
-  const newPool = (): HttpPool => ({ ...connections, host: createHttpPool().host });
+  const http = httpOptionsOf(network);
+  const httpFor: Services["httpFor"] = ({ signal, log }) =>
+    createHttpClient({ ...http, pool: { ...createHttpPool(), agent: (route) => connections.agent(route) }, signal, log });
   return {
     network,
-    newPool,
-    registry: createSnapshotRegistry(options.registry, network, newPool),
+    httpFor,
+    registry: createSnapshotRegistry(options.registry, network, httpFor),
     memo: createMemo(),
     editor: createEditor({ cueProgram: options.cueProgram }),
     metrics: createMetrics(),
@@ -110,7 +112,7 @@ async function work(run: Run, lost: AbortSignal): Promise<void> {
   const ending = AbortSignal.any([run.signal, lost]);
   const sent = new AbortController();
   const signal = AbortSignal.any([sent.signal, lost]);
-  const http = createHttpClient({ ...httpOptionsOf(services.network), pool: services.newPool(), signal });
+  const http = services.httpFor({ signal, log });
   const events = createEvents({ kube: run.kube.until(signal), receiver: run.eventsUrl ? { url: run.eventsUrl, http } : undefined, log });
   const loop = startLoop({ ...run, events, metrics: services.metrics, reconcilers: reconcilersFor(services) });
   lost.addEventListener("abort", () => void loop.stop(0));

@@ -1,7 +1,8 @@
 import type { Settings } from "../config/settings.ts";
-import type { HttpPool } from "../http/pool.ts";
+import type { HttpClient } from "../http/types.ts";
 import type { Editor } from "./mutation/threads.ts";
 import type { Metrics } from "./runtime/metrics.ts";
+import type { Pass } from "./runtime/pass.ts";
 import type { Memo } from "./snapshots/memo.ts";
 import type { SnapshotRegistry } from "./snapshots/registry.ts";
 
@@ -9,8 +10,8 @@ import type { SnapshotRegistry } from "./snapshots/registry.ts";
 export interface Services {
   /** The operator's settings for the network, which every object gets. */
   network: Settings;
-  /** Shared connections, with limits per host that are the caller's alone, so that a hanging pass uses up nobody else's. */
-  newPool(): HttpPool;
+  /** On shared connections, but with limits per host of its own, so that a hanging pass uses up nobody else's. */
+  httpFor(pass: Pick<Pass, "signal" | "log">): HttpClient;
   registry: SnapshotRegistry;
   memo: Memo;
   editor: Editor;

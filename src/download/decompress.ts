@@ -40,7 +40,7 @@ function bzip2(chunks: Chunks): Chunks {
   return pushThrough(chunks, (emit) => {
     const decoder = (createRequire(import.meta.url)("unbzip2-stream") as () => Duplex)().on("data", emit);
     // Without a listener for "error", a failure is thrown from these calls.
-    return (input) => void (input ? decoder.write(input) : decoder.end());
+    return (input) => (input ? decoder.write(input) : decoder.end());
   });
 }
 

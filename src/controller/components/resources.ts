@@ -34,6 +34,11 @@ export interface Located {
   provenance: string;
 }
 
+/** Where the version in use is read from. */
+export function repositoryUrl({ spec, status }: ComponentVersionObject): string {
+  return status?.replicatedRepositoryURL ?? spec.repository.url;
+}
+
 export function isChart({ type }: Resource): boolean {
   return type === "helmChart";
 }
@@ -80,7 +85,7 @@ export async function locate(pass: Pass, source: ComponentVersionObject, ref: Re
   const resource = pick(holder.spec.resources, wanted) ?? pick(holder.spec.resources, unhinted);
   if (!resource) throw missing(holder, "resource", wanted, holder.spec.resources);
   const { type, access, digest } = resource;
-  const provenance = fingerprint(source.metadata.uid, source.status?.replicatedRepositoryURL, versionKey(holder), type, access, digest);
+  const provenance = fingerprint(source.metadata.uid, repositoryUrl(source), versionKey(holder), type, access, digest);
   return { source, root, holder, resource, provenance };
 }
 
@@ -130,7 +135,7 @@ export async function resourceReader(pass: Pass, services: Services, located: Lo
       const held = await findLayer(await services.registry.connect(pass), snapshot);
       if (held) return yield* gunzipChunks(held.store.fetch(held.layer).open(), what);
     }
-    const repository = await openPlace(client, { url: source.status?.replicatedRepositoryURL ?? source.spec.repository.url });
+    const repository = await openPlace(client, { url: repositoryUrl(source) });
     const version = await fetchVersion(repository, { name: holder.name, version: holder.version });
     const artifact = await checkedArtifact(await openArtifact(client, resource.access, version), resource.digest, what, { deep: true });
     const content = await (isChart(resource) ? chartContent(artifact) : asContent(artifact));

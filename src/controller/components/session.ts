@@ -24,13 +24,12 @@ export function placesOf({ metadata, spec }: ComponentVersionObject): Places {
   return { namespace: metadata.namespace, source, destination, serviceAccountName };
 }
 
-/** A client for this pass alone, so that no token or cached answer passes from one object to another. */
-export function clientFor(pass: Pass, services: Services, credentials?: Settings["credentials"]): Client {
-  const settings = credentials ? { ...services.network, credentials } : services.network;
-  return createClient({ settings, pool: services.newPool(), signal: pass.signal, log: pass.log });
-}
-
-/** A client with the credentials that `places` name. Without them the object stalls, for `reason`. */
+/**
+ * A client with the credentials that `places` name; if one is missing, the object stalls for `reason`. It is for this
+ * pass alone, so that no token or cached answer passes from one object to another.
+ */
 export async function logIn(pass: Pass, services: Services, places: Places, reason = "AuthenticatedContextCreationFailed"): Promise<Client> {
-  return clientFor(pass, services, await step(reason, "stalled", () => readCredentials(pass, places)));
+  const credentials = await step(reason, "stalled", () => readCredentials(pass, places));
+  const settings = { ...services.network, credentials };
+  return createClient({ settings, http: services.httpFor(pass), signal: pass.signal, log: pass.log });
 }

@@ -2,10 +2,12 @@ import { concat } from "../../base/bytes.ts";
 import { lazy } from "../../base/concurrency.ts";
 import { OcmError } from "../../base/errors.ts";
 import { versionKey } from "../../model/identity.ts";
-import type { Identity } from "../../model/types.ts";
+import type { Identity, Resource } from "../../model/types.ts";
+import { accessKind } from "../../repository/artifact.ts";
 import { fingerprint } from "../api/names.ts";
 import type { MutationObject } from "../api/types.ts";
-import { componentTree } from "../components/resources.ts";
+import { registrySpec } from "../components/credentials.ts";
+import { componentTree, repositoryUrl } from "../components/resources.ts";
 import type { ResourceType } from "../kube/types.ts";
 import { CONTROLLER_LIMITS } from "../limits.ts";
 import type { Edit, Localizing } from "../mutation/apply.ts";
@@ -35,8 +37,13 @@ async function localizingFor(pass: MutationPass, { located }: Input): Promise<Lo
     throw new Halt(FAILED, "stalled", problem("invalid", "localization rules need a ComponentVersion as configRef", next));
   }
   const { holder, source } = located;
-  const repository = source.status?.replicatedRepositoryURL ?? source.spec.repository.url;
-  return { name: versionKey(holder), repository, resources: holder.spec.resources ?? [], component: await componentTree(pass, located) };
+  const { baseUrl } = registrySpec(repositoryUrl(source));
+  // The rules run without a repository, so an address that is relative to its registry is spelled out for them.
+  const absolute = (resource: Resource): Resource =>
+    accessKind(resource.access) === "relativeOciReference" && typeof resource.access.reference === "string"
+      ? { ...resource, access: { type: "ociArtifact", imageReference: `${baseUrl}/${resource.access.reference}` } }
+      : resource;
+  return { name: versionKey(holder), resources: (holder.spec.resources ?? []).map(absolute), component: await componentTree(pass, located) };
 }
 
 async function findInputs(pass: MutationPass, services: Services): Promise<Inputs> {

@@ -10,7 +10,6 @@ import type { Ref } from "../api/fields.ts";
 import { fingerprint } from "../api/names.ts";
 import { FLUX_SOURCES, type FluxObject, type MutationObject } from "../api/types.ts";
 import { identityOf, locate, type Located, resourceReader } from "../components/resources.ts";
-import { clientFor } from "../components/session.ts";
 import { CONFIG_MAP, type DataObject, describeObject } from "../kube/types.ts";
 import { CONTROLLER_LIMITS } from "../limits.ts";
 import { conditionOf, whyNotReady } from "../runtime/conditions.ts";
@@ -58,9 +57,10 @@ async function fromFluxSource(pass: Pass, services: Services, target: Target): P
   const name = `the artifact of ${describeObject(target.type, target)}`;
   const { digest, revision, url } = artifact;
   if (!isDigest(digest)) throw problem("unsupported", `${name} has no sha256 or sha512 digest`, "run Flux with --artifact-digest-algo=sha256");
+  const expected = digest;
   async function* open(): Chunks {
-    const response = await clientFor(pass, services).http.request({ url });
-    if (response.status === 200) return yield* gunzipChunks(verifyChunks(response.body, { digest: digest as `sha256:${string}` }, name), name);
+    const response = await services.httpFor(pass).request({ url });
+    if (response.status === 200) return yield* gunzipChunks(verifyChunks(response.body, { digest: expected }, name), name);
     await response.discard();
     throw problem("failed", `${name} cannot be fetched: ${url} answered ${response.status}`, "check that Flux's source-controller runs");
   }

@@ -26,7 +26,7 @@ const IDLE_MS = 60_000;
 function startThread(): Worker {
   const resourceLimits = { maxOldGenerationSizeMb: CONTROLLER_LIMITS.templateHeapMiB, maxYoungGenerationSizeMb: 6 };
   // A failure is reported by the edit that it ends.
-  return new Worker(packageFile("dist/workers/edit.cjs"), { env: {}, resourceLimits }).on("error", () => {});
+  return new Worker(packageFile("dist/workers/edit.cjs"), { env: { PATH: process.env.PATH }, resourceLimits }).on("error", () => {});
 }
 
 async function ask(thread: Worker, edit: Edit, signal: AbortSignal, limitMs: number): Promise<EditAnswer> {

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { bytesContent, type Chunks, type Content, readAll, streamContent } from "../../base/content.ts";
+import { bytesContent, type Chunks, type Content, streamContent } from "../../base/content.ts";
 import { gzipChunks, peek } from "../../base/gzip.ts";
 import { createManifest, MEDIA } from "../../oci/manifest.ts";
 import type { Descriptor, Manifest, Store } from "../../oci/store.ts";
@@ -34,7 +34,7 @@ export async function uploadImage(store: Store, open: () => Chunks, chart: boole
   const { head, chunks } = await peek(gzipChunks(hashed()), SMALL_BYTES + 1);
   const [layer, config] =
     head.length <= SMALL_BYTES
-      ? await Promise.all([store.push(bytesContent(await readAll(chunks, SMALL_BYTES, "a layer"), mediaType)), pushConfig()])
+      ? await Promise.all([store.push(bytesContent(head, mediaType)), pushConfig()])
       : [await store.push(startingWith(chunks, mediaType, () => gzipChunks(hashed()))), await pushConfig()];
   const manifestType = chart ? MEDIA.manifest : MEDIA.dockerManifest;
   const plain = ({ mediaType, size, digest }: Descriptor): Descriptor => ({ mediaType, size, digest });

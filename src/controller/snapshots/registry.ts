@@ -1,8 +1,5 @@
 import { OcmError } from "../../base/errors.ts";
-import { httpOptionsOf } from "../../config/http.ts";
 import type { Settings } from "../../config/settings.ts";
-import { createHttpClient } from "../../http/client.ts";
-import type { HttpPool } from "../../http/pool.ts";
 import type { HttpClient } from "../../http/types.ts";
 import { isHost } from "../../oci/reference.ts";
 import { parseManifest } from "../../oci/manifest.ts";
@@ -56,11 +53,10 @@ async function speaksTls(http: HttpClient, address: string): Promise<boolean> {
   }
 }
 
-export function createSnapshotRegistry(given: RegistrySettings, settings: Settings, newPool: () => HttpPool): SnapshotRegistry {
+export function createSnapshotRegistry(given: RegistrySettings, settings: Settings, httpFor: (pass: Pick<Pass, "signal" | "log">) => HttpClient): SnapshotRegistry {
   const address = given.address.replace(/^:/, "localhost:");
   if (!isHost(address))
     throw new OcmError("usage", `"${given.address}" is not the address of a registry`, { details: { try: "HOST:PORT" } });
-  const options = httpOptionsOf(settings);
   let secure = given.insecure ? undefined : true;
   return {
     ...given,
@@ -68,7 +64,7 @@ export function createSnapshotRegistry(given: RegistrySettings, settings: Settin
     locks: createLocks(),
     async connect(pass) {
       const tls = given.insecure ? { insecure: true } : { ca: await readAuthority(pass, given.secret) };
-      const plain = createHttpClient({ ...options, pool: newPool(), signal: pass.signal, log: pass.log });
+      const plain = httpFor(pass);
       const http: HttpClient = { ...plain, request: (request) => plain.request({ ...request, tls }) };
       secure ??= await speaksTls(http, address);
       return openRegistry(`${secure ? "https" : "http"}://${address}`, { http, settings, log: pass.log });

@@ -1,3 +1,3 @@
 import type { CommandEntry } from "../../command.ts";
 
-export const commands: CommandEntry[] = [];
+export const commands: CommandEntry[] = [{ verb: "controller", kind: "run", load: () => import("./run.ts") }];

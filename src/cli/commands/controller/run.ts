@@ -81,7 +81,6 @@ export const command = defineCommand({
     const { runController } = await import("../../../controller/index.ts");
     const { loadKubeConfig } = await import("../../../controller/kube/kubeconfig.ts");
     const { createControllerLog, parseLogLevel } = await import("../../../controller/runtime/logging.ts");
-    const { cueOptionsOf } = await import("../../../localize/values.ts");
     const { settings, signal } = client;
     const eventsUrl = values["events-addr"];
     if (eventsUrl && !(/^https?:\/\//.test(eventsUrl) && URL.canParse(eventsUrl)))
@@ -103,7 +102,7 @@ export const command = defineCommand({
       shard: values["watch-label-selector"] ?? "",
       crossNamespaceRefs: !values["no-cross-namespace-refs"],
       workers: positive(values, "concurrent"),
-      cueProgram: cueOptionsOf(client).program,
+      cueProgram: settings.env.OCM_CUE || undefined,
       election: electionOf(values),
       rateLimit: rateLimitOf(values),
       kubeconfig: await loadKubeConfig({ file: values.kubeconfig, context: values.context, env: settings.env }),
