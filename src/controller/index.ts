@@ -90,7 +90,12 @@ function createServices(options: ControllerOptions, connections: HttpPool): Serv
   const network = networkSettings(options.settings);
   const http = httpOptionsOf(network);
   const httpFor: Services["httpFor"] = ({ signal, log }) =>
-    createHttpClient({ ...http, pool: { ...createHttpPool(), agent: (route) => connections.agent(route) }, signal, log });
+    createHttpClient({
+      ...http,
+      pool: { ...createHttpPool(), agent: (route) => connections.agent(route) },
+      signal,
+      log,
+    });
   return {
     network,
     httpFor,
@@ -113,12 +118,22 @@ async function work(run: Run, lost: AbortSignal): Promise<void> {
   const sent = new AbortController();
   const signal = AbortSignal.any([sent.signal, lost]);
   const http = services.httpFor({ signal, log });
-  const events = createEvents({ kube: run.kube.until(signal), receiver: run.eventsUrl ? { url: run.eventsUrl, http } : undefined, log });
+  const events = createEvents({
+    kube: run.kube.until(signal),
+    receiver: run.eventsUrl ? { url: run.eventsUrl, http } : undefined,
+    log,
+  });
   const loop = startLoop({ ...run, events, metrics: services.metrics, reconcilers: reconcilersFor(services) });
   lost.addEventListener("abort", () => void loop.stop(0));
-  log({ level: "info", realm: "ocm/controller", message: "started", fields: { version: packageVersion(), workers: run.workers } });
+  log({
+    level: "info",
+    realm: "ocm/controller",
+    message: "started",
+    fields: { version: packageVersion(), workers: run.workers },
+  });
 
-  const sweeping = run.sweepMs > 0 && keepSweeping({ ...run, registry: services.registry, intervalMs: run.sweepMs, signal: ending });
+  const sweeping =
+    run.sweepMs > 0 && keepSweeping({ ...run, registry: services.registry, intervalMs: run.sweepMs, signal: ending });
   await aborted(ending);
   await Promise.all([loop.stop(GRACE_MS), sweeping]);
   await Promise.race([events.flush(), sleep(FLUSH_MS, undefined, { ref: false })]);
@@ -130,14 +145,22 @@ function lead(run: Run, shard: string): Promise<void> {
   if (!election) return work(run, new AbortController().signal);
   const name = shard.trim() === "" ? LEASE_NAME : `${fingerprint(shard.replace(/\s/g, "")).slice(0, 8)}-${LEASE_NAME}`;
   const lease = { namespace: election.namespace ?? kube.config.namespace, name };
-  const onError = (error: unknown): void => log({ level: "warn", realm: "ocm/controller", message: `leader election: ${explain(error)}` });
+  const onError = (error: unknown): void =>
+    log({ level: "warn", realm: "ocm/controller", message: `leader election: ${explain(error)}` });
   log({ level: "info", realm: "ocm/controller", message: "waiting for the Lease", fields: lease });
-  return whileLeading(kube, { ...election, lease, identity: `${hostname()}_${randomUUID()}`, signal, onError }, (lost) => work(run, lost));
+  return whileLeading(
+    kube,
+    { ...election, lease, identity: `${hostname()}_${randomUUID()}`, signal, onError },
+    (lost) => work(run, lost),
+  );
 }
 
 /** The kinds that have not been listed yet. A cluster that had only ocm-controller lacks ComponentSubscription. */
 function unlisted(cache: Cache): string[] {
-  return OWN_TYPES.filter((type) => !cache.informer(type).synced() && !(type.kind === "ComponentSubscription" && cache.informer(type).unserved())).map(({ kind }) => kind);
+  return OWN_TYPES.filter(
+    (type) =>
+      !cache.informer(type).synced() && !(type.kind === "ComponentSubscription" && cache.informer(type).unserved()),
+  ).map(({ kind }) => kind);
 }
 
 /** Runs the controllers of all eight kinds until `signal` aborts. Fails if this process loses its Lease. */
@@ -146,7 +169,10 @@ export async function runController(options: ControllerOptions): Promise<void> {
   const shard = parseSelector(options.shard);
   const connections = createHttpPool();
   const services = createServices(options, connections);
-  const kube = createKubeClient(options.kubeconfig, { userAgent: `ocm-controller/${packageVersion()}`, rateLimit: options.rateLimit });
+  const kube = createKubeClient(options.kubeconfig, {
+    userAgent: `ocm-controller/${packageVersion()}`,
+    rateLimit: options.rateLimit,
+  });
   const watching = new AbortController();
   setMaxListeners(0, watching.signal);
   const cache = createCache(kube, watching.signal, log);

@@ -16,7 +16,8 @@ async function* pushThrough(chunks: Chunks, start: (emit: (output: Uint8Array) =
   const outputs: Uint8Array[] = [];
   let size = 0;
   const feed = start((output) => {
-    if ((size += output.length) > MOST_PER_SIP) throw new Error(`a small part unpacks to over ${formatBytes(MOST_PER_SIP)}`);
+    if ((size += output.length) > MOST_PER_SIP)
+      throw new Error(`a small part unpacks to over ${formatBytes(MOST_PER_SIP)}`);
     outputs.push(output);
   });
   for await (const chunk of chunks)
@@ -46,7 +47,9 @@ function bzip2(chunks: Chunks): Chunks {
 
 async function* xz(chunks: Chunks): Chunks {
   const { XzReadableStream } = createRequire(import.meta.url)("xz-decompress") as typeof import("xz-decompress");
-  yield* new XzReadableStream(Readable.toWeb(Readable.from(chunks, { objectMode: false })) as ReadableStream<Uint8Array>);
+  yield* new XzReadableStream(
+    Readable.toWeb(Readable.from(chunks, { objectMode: false })) as ReadableStream<Uint8Array>,
+  );
 }
 
 const FORMATS = [

@@ -13,14 +13,22 @@ const AGE = column("Age", ".metadata.creationTimestamp", { type: "date" });
 const wide = (name, jsonPath) => column(name, jsonPath, { priority: 1 });
 const columns = (...own) => [column("Ready", ofReady("status")), ...own, AGE, column("Status", ofReady("message"))];
 const SNAPSHOT = wide("Snapshot", ".status.snapshotName");
-const MUTATION = columns(column("Source Version", ".status.latestSourceVersion"), column("Config Version", ".status.latestConfigVersion"), SNAPSHOT);
+const MUTATION = columns(
+  column("Source Version", ".status.latestSourceVersion"),
+  column("Config Version", ".status.latestConfigVersion"),
+  SNAPSHOT,
+);
 
 const KINDS = {
   ComponentVersion: {
     short: "cv",
     schemas: componentVersion,
     description: "Follows the highest version of a component that fits a constraint, and can verify and copy it.",
-    columns: columns(column("Version", ".status.reconciledVersion"), wide("Component", ".spec.component"), wide("Verified", ".status.verified")),
+    columns: columns(
+      column("Version", ".status.reconciledVersion"),
+      wide("Component", ".spec.component"),
+      wide("Verified", ".status.verified"),
+    ),
   },
   ComponentDescriptor: {
     short: "cd",
@@ -32,7 +40,11 @@ const KINDS = {
     short: "coms",
     schemas: componentSubscription,
     description: "Copies each new highest version of a component to another repository.",
-    columns: columns(column("Version", ".status.lastAppliedVersion"), wide("Component", ".spec.component"), wide("Repository", ".status.replicatedRepositoryURL")),
+    columns: columns(
+      column("Version", ".status.lastAppliedVersion"),
+      wide("Component", ".spec.component"),
+      wide("Repository", ".status.replicatedRepositoryURL"),
+    ),
   },
   Resource: {
     short: "res",
@@ -75,7 +87,9 @@ function structural({ $schema: _, propertyNames: __, properties, items, addition
     ...(required?.length > 0 && { required }),
     ...(items && { items: structural(items) }),
     ...(typeof additionalProperties === "object" && { additionalProperties: structural(additionalProperties) }),
-    ...(properties && { properties: Object.fromEntries(Object.entries(properties).map(([key, value]) => [key, structural(value)])) }),
+    ...(properties && {
+      properties: Object.fromEntries(Object.entries(properties).map(([key, value]) => [key, structural(value)])),
+    }),
   };
 }
 
@@ -83,7 +97,12 @@ function definition({ kind, plural }) {
   const { short, schemas, description, columns } = KINDS[kind];
   const [group, version] = DELIVERY.split("/");
   const part = (schema, text) =>
-    structural(toJsonSchema(v.pipe(schema, v.description(text)), { overrideSchema: ({ valibotSchema, jsonSchema }) => valibotSchema.type === "loose_object" ? { ...jsonSchema, additionalProperties: true } : undefined }));
+    structural(
+      toJsonSchema(v.pipe(schema, v.description(text)), {
+        overrideSchema: ({ valibotSchema, jsonSchema }) =>
+          valibotSchema.type === "loose_object" ? { ...jsonSchema, additionalProperties: true } : undefined,
+      }),
+    );
   const status = part(schemas.status, "What the controller has seen and done.");
   const properties = {
     apiVersion: { type: "string" },
@@ -100,7 +119,14 @@ function definition({ kind, plural }) {
     spec: {
       group,
       scope: "Namespaced",
-      names: { kind, listKind: `${kind}List`, plural, singular: kind.toLowerCase(), shortNames: [short], categories: ["ocm"] },
+      names: {
+        kind,
+        listKind: `${kind}List`,
+        plural,
+        singular: kind.toLowerCase(),
+        shortNames: [short],
+        categories: ["ocm"],
+      },
       versions: [
         {
           name: version,
@@ -117,5 +143,7 @@ function definition({ kind, plural }) {
 
 test.for(OWN_TYPES)("the CRD of $kind is fresh", async (type) => {
   const text = dump(definition(type), { noRefs: true, lineWidth: -1 });
-  await expect(`# Generated from src/controller/api by "npm run generate".\n${text}`).toMatchFileSnapshot(`../../deploy/crds/${type.plural}.yaml`);
+  await expect(`# Generated from src/controller/api by "npm run generate".\n${text}`).toMatchFileSnapshot(
+    `../../deploy/crds/${type.plural}.yaml`,
+  );
 });

@@ -7,7 +7,14 @@ import { consumerFor, type ConsumerIdentity, type Settings } from "../../config/
 import { splitHost } from "../../oci/reference.ts";
 import type { RepositorySpec } from "../../oci/store.ts";
 import type { RepositoryField } from "../api/fields.ts";
-import { type AnyObject, type DataObject, describeObject, type ObjectName, SECRET, SERVICE_ACCOUNT } from "../kube/types.ts";
+import {
+  type AnyObject,
+  type DataObject,
+  describeObject,
+  type ObjectName,
+  SECRET,
+  SERVICE_ACCOUNT,
+} from "../kube/types.ts";
 import { problem } from "../runtime/outcome.ts";
 import type { Pass } from "../runtime/pass.ts";
 
@@ -39,7 +46,8 @@ function consumerOf({ url }: RepositoryField): ConsumerIdentity {
 
 export async function requireSecret(pass: Pass, name: ObjectName): Promise<Record<string, string>> {
   const secret = await pass.read<DataObject>(SECRET, name);
-  if (!secret) throw problem("not-found", `${describeObject(SECRET, name)} does not exist`, "create it, or correct its name");
+  if (!secret)
+    throw problem("not-found", `${describeObject(SECRET, name)} does not exist`, "create it, or correct its name");
   return secret.data ?? {};
 }
 
@@ -47,7 +55,12 @@ export async function requireSecret(pass: Pass, name: ObjectName): Promise<Recor
 export function credentialDocuments(data: Record<string, string>, origin: string, repository: RepositoryField): Json[] {
   const text = (key: string): string => decodeText(Buffer.from(getOwn(data, key)!, "base64"), `${key} of ${origin}`);
   if (Object.hasOwn(data, ".dockerconfigjson"))
-    return [{ type: CREDENTIALS, repositories: [{ repository: { type: "DockerConfig", dockerConfig: text(".dockerconfigjson") } }] }];
+    return [
+      {
+        type: CREDENTIALS,
+        repositories: [{ repository: { type: "DockerConfig", dockerConfig: text(".dockerconfigjson") } }],
+      },
+    ];
   if (Object.hasOwn(data, ".ocmcredentialconfig")) {
     try {
       return parseYamlDocuments(text(".ocmcredentialconfig"), origin);
@@ -71,7 +84,12 @@ async function fromSecret(pass: Pass, name: ObjectName, repository: RepositoryFi
 
 async function pullSecretsOf(pass: Pass, name: ObjectName): Promise<string[]> {
   const account = await pass.read<AnyObject & { imagePullSecrets?: { name?: string }[] }>(SERVICE_ACCOUNT, name);
-  if (!account) throw problem("not-found", `${describeObject(SERVICE_ACCOUNT, name)} does not exist`, "create it, or correct serviceAccountName");
+  if (!account)
+    throw problem(
+      "not-found",
+      `${describeObject(SERVICE_ACCOUNT, name)} does not exist`,
+      "create it, or correct serviceAccountName",
+    );
   return (account.imagePullSecrets ?? []).flatMap((secret) => secret.name || []);
 }
 
@@ -89,9 +107,13 @@ export async function readCredentials(pass: Pass, places: Places): Promise<Looku
     Promise.all(names.flatMap((name) => (name ? [fromSecret(pass, { namespace, name }, repository)] : [])));
   const reading = await load([source.secretRef?.name], source);
   const writing = destination ? await load([destination.secretRef?.name], destination) : [];
-  const shared = serviceAccountName ? await load(await pullSecretsOf(pass, { namespace, name: serviceAccountName }), source) : [];
+  const shared = serviceAccountName
+    ? await load(await pullSecretsOf(pass, { namespace, name: serviceAccountName }), source)
+    : [];
   return async (request) => {
-    const order = isForDestination(request, places) ? [...writing, ...reading, ...shared] : [...reading, ...shared, ...writing];
+    const order = isForDestination(request, places)
+      ? [...writing, ...reading, ...shared]
+      : [...reading, ...shared, ...writing];
     for (const lookup of order) {
       const found = await lookup(request);
       if (found) return found;

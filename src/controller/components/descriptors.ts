@@ -4,7 +4,13 @@ import { componentSpec } from "../../localize/component-view.ts";
 import { versionKey } from "../../model/identity.ts";
 import type { ComponentDescriptor, Reference } from "../../model/types.ts";
 import { descriptorName, fingerprint } from "../api/names.ts";
-import { COMPONENT_DESCRIPTOR, COMPONENT_VERSION, type ComponentVersionObject, type DescriptorObject, type TreeNode } from "../api/types.ts";
+import {
+  COMPONENT_DESCRIPTOR,
+  COMPONENT_VERSION,
+  type ComponentVersionObject,
+  type DescriptorObject,
+  type TreeNode,
+} from "../api/types.ts";
 import { CONTROLLER_LIMITS } from "../limits.ts";
 import type { Index } from "../runtime/cache.ts";
 import { isOwnedBy, ownerReference, type Pass } from "../runtime/pass.ts";
@@ -22,11 +28,14 @@ const LABEL_PREFIX = /^(?=.{1,253}$)[a-z0-9]([a-z0-9-]*[a-z0-9])?(\.[a-z0-9]([a-
 
 /** The component's labels that Kubernetes accepts as its own. */
 export function kubernetesLabels({ labels = [] }: Pick<ComponentDescriptor, "labels">): Record<string, string> {
-  const pairs = labels.flatMap(({ name, value }) => (typeof value === "object" ? [] : [[name, String(value)] as const]));
+  const pairs = labels.flatMap(({ name, value }) =>
+    typeof value === "object" ? [] : [[name, String(value)] as const],
+  );
   return Object.fromEntries(
     pairs.filter(([key, value]) => {
       const [name = "", prefix, ...more] = key.split("/").reverse();
-      const validKey = more.length === 0 && LABEL_NAME.test(name) && (prefix === undefined || LABEL_PREFIX.test(prefix));
+      const validKey =
+        more.length === 0 && LABEL_NAME.test(name) && (prefix === undefined || LABEL_PREFIX.test(prefix));
       return validKey && (value === "" || LABEL_NAME.test(value));
     }),
   );
@@ -52,7 +61,15 @@ export async function treeFingerprint(pass: Pass, namespace: string, tree: TreeN
 /** What decides whether two ComponentVersions can share an object. The server may drop other fields. */
 function essence({ resources = [], references = [] }: Partial<DescriptorObject["spec"]> = {}): unknown {
   return [
-    resources.map(({ name, version, type, extraIdentity, access, digest, labels }) => [name, version, type, extraIdentity, access, digest, labels?.map(({ value }) => value)]),
+    resources.map(({ name, version, type, extraIdentity, access, digest, labels }) => [
+      name,
+      version,
+      type,
+      extraIdentity,
+      access,
+      digest,
+      labels?.map(({ value }) => value),
+    ]),
     references.map(({ name, componentName, version, extraIdentity }) => [name, componentName, version, extraIdentity]),
   ];
 }
@@ -71,14 +88,19 @@ async function writeDescriptor(pass: VersionPass, descriptor: ComponentDescripto
     before = await readDescriptor(pass, namespace, name);
   }
   const labels = { ...before?.metadata.labels, ...kubernetesLabels(descriptor) };
-  const unchanged = before && isOwnedBy(before, pass.object) && sameJson([before.spec, before.metadata.labels ?? {}], [spec, labels]);
+  const unchanged =
+    before && isOwnedBy(before, pass.object) && sameJson([before.spec, before.metadata.labels ?? {}], [spec, labels]);
   const metadata = { ...before?.metadata, name, namespace, labels, ownerReferences: [ownerReference(pass.object)] };
   if (!unchanged) await pass.save(COMPONENT_DESCRIPTOR, { ...before, metadata, spec });
   return name;
 }
 
 /** Writes an object for `root` and for all that it reaches, and gives the tree. `closure` holds them all. */
-export async function writeDescriptors(pass: VersionPass, root: ComponentDescriptor, closure: readonly ComponentDescriptor[]): Promise<TreeNode> {
+export async function writeDescriptors(
+  pass: VersionPass,
+  root: ComponentDescriptor,
+  closure: readonly ComponentDescriptor[],
+): Promise<TreeNode> {
   const { namespace } = pass.object.metadata;
   const byKey = new Map(closure.map((descriptor) => [versionKey(descriptor), descriptor]));
   const written = new Map<string, string>();
@@ -86,12 +108,17 @@ export async function writeDescriptors(pass: VersionPass, root: ComponentDescrip
 
   const visit = async (descriptor: ComponentDescriptor, via?: Reference): Promise<TreeNode> => {
     if (++count > CONTROLLER_LIMITS.treeNodes)
-      throw new OcmError("limit", `${versionKey(root)} has over ${CONTROLLER_LIMITS.treeNodes} paths of references, more than a status can hold`);
+      throw new OcmError(
+        "limit",
+        `${versionKey(root)} has over ${CONTROLLER_LIMITS.treeNodes} paths of references, more than a status can hold`,
+      );
     const usualName = descriptorName(descriptor, via?.extraIdentity);
     if (!written.has(usualName)) written.set(usualName, await writeDescriptor(pass, descriptor, usualName));
     const references: TreeNode[] = [];
     for (const reference of descriptor.references)
-      references.push(await visit(byKey.get(versionKey({ name: reference.componentName, version: reference.version }))!, reference));
+      references.push(
+        await visit(byKey.get(versionKey({ name: reference.componentName, version: reference.version }))!, reference),
+      );
     return {
       name: via?.name ?? descriptor.name,
       version: descriptor.version,

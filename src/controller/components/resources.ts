@@ -47,7 +47,11 @@ async function specOf(pass: Pass, source: ComponentVersionObject, name: string):
   const { namespace } = source.metadata;
   const descriptor = await readDescriptor(pass, namespace, name);
   if (descriptor) return descriptor.spec;
-  throw problem("not-found", `${describeObject(COMPONENT_DESCRIPTOR, { namespace, name })} does not exist`, "resume its ComponentVersion");
+  throw problem(
+    "not-found",
+    `${describeObject(COMPONENT_DESCRIPTOR, { namespace, name })} does not exist`,
+    "resume its ComponentVersion",
+  );
 }
 
 /** The element with this identity, or else the only one that has these attributes. */
@@ -56,10 +60,19 @@ function pick<T extends Element>(elements: readonly T[] = [], wanted: Identity):
   return findByIdentity(elements, wanted) ?? (fitting.length === 1 ? fitting[0] : undefined);
 }
 
-function missing(holder: VersionId, what: string, { name = "", ...extraIdentity }: Identity, present: readonly Element[] = []): OcmError {
-  return new OcmError("not-found", `${versionKey(holder)} has no ${what} ${describeElement({ name, version: "", extraIdentity })}`, {
-    details: { has: present.map(describeElement).join(", ") || `no ${what}s` },
-  });
+function missing(
+  holder: VersionId,
+  what: string,
+  { name = "", ...extraIdentity }: Identity,
+  present: readonly Element[] = [],
+): OcmError {
+  return new OcmError(
+    "not-found",
+    `${versionKey(holder)} has no ${what} ${describeElement({ name, version: "", extraIdentity })}`,
+    {
+      details: { has: present.map(describeElement).join(", ") || `no ${what}s` },
+    },
+  );
 }
 
 /** Follows the path and picks the resource. Nothing is fetched. */
@@ -101,7 +114,9 @@ export function identityOf(node: TreeNode, ref: ResourceRef, version: string): I
 }
 
 export function pathIdentity({ referencePath = [] }: ResourceRef): Identity {
-  return referencePath.length === 0 ? {} : { "resource-reference-path": referencePath.map((step) => `${formatIdentity(step)}:`).join("") };
+  return referencePath.length === 0
+    ? {}
+    : { "resource-reference-path": referencePath.map((step) => `${formatIdentity(step)}:`).join("") };
 }
 
 /** The root's spec, in which each reference has its own `component`: what a CUE mapping sees. */
@@ -137,7 +152,12 @@ export async function resourceReader(pass: Pass, services: Services, located: Lo
     }
     const repository = await openPlace(client, { url: repositoryUrl(source) });
     const version = await fetchVersion(repository, { name: holder.name, version: holder.version });
-    const artifact = await checkedArtifact(await openArtifact(client, resource.access, version), resource.digest, what, { deep: true });
+    const artifact = await checkedArtifact(
+      await openArtifact(client, resource.access, version),
+      resource.digest,
+      what,
+      { deep: true },
+    );
     const content = await (isChart(resource) ? chartContent(artifact) : asContent(artifact));
     yield* decompressIfPacked(content.open(), what);
   }

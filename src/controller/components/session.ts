@@ -28,7 +28,12 @@ export function placesOf({ metadata, spec }: ComponentVersionObject): Places {
  * A client with the credentials that `places` name; if one is missing, the object stalls for `reason`. It is for this
  * pass alone, so that no token or cached answer passes from one object to another.
  */
-export async function logIn(pass: Pass, services: Services, places: Places, reason = "AuthenticatedContextCreationFailed"): Promise<Client> {
+export async function logIn(
+  pass: Pass,
+  services: Services,
+  places: Places,
+  reason = "AuthenticatedContextCreationFailed",
+): Promise<Client> {
   const credentials = await step(reason, "stalled", () => readCredentials(pass, places));
   const settings = { ...services.network, credentials };
   return createClient({ settings, http: services.httpFor(pass), signal: pass.signal, log: pass.log });

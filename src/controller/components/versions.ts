@@ -26,11 +26,20 @@ export function fittingVersions(versions: readonly string[], constraint: string 
 }
 
 /** Like `fittingVersions` for what a repository holds, but it fails if there is none. */
-export async function requireVersions(repository: Repository, component: string, constraint: string | undefined): Promise<string[]> {
+export async function requireVersions(
+  repository: Repository,
+  component: string,
+  constraint: string | undefined,
+): Promise<string[]> {
   const versions = await repository.versions(component);
   const fitting = fittingVersions(versions, constraint);
   if (fitting.length > 0) return fitting;
-  if (versions.length === 0) throw problem("not-found", `${repository.location} has no component ${component}`, "check its name and the URL, or publish it");
+  if (versions.length === 0)
+    throw problem(
+      "not-found",
+      `${repository.location} has no component ${component}`,
+      "check its name and the URL, or publish it",
+    );
   throw new OcmError("not-found", `no version of ${component} in ${repository.location} fits "${constraint ?? ""}"`, {
     details: { highest: versions.slice(-5).reverse().join(", "), try: "another constraint, or publish such a version" },
   });
@@ -54,24 +63,44 @@ export async function readPublicKeys(pass: Pass, signatures: readonly SignatureF
     if (!encoded && publicKey.secretRef?.name) {
       const secret = { namespace: pass.object.metadata.namespace, name: publicKey.secretRef.name };
       encoded = getOwn(await requireSecret(pass, secret), name);
-      if (!encoded) throw problem("not-found", `${describeObject(SECRET, secret)} has no key "${name}"`, "store the public key under the signature's name");
+      if (!encoded)
+        throw problem(
+          "not-found",
+          `${describeObject(SECRET, secret)} has no key "${name}"`,
+          "store the public key under the signature's name",
+        );
     }
-    if (!encoded) throw problem("invalid", `the signature "${name}" has no public key`, "set publicKey.value or publicKey.secretRef");
+    if (!encoded)
+      throw problem(
+        "invalid",
+        `the signature "${name}" has no public key`,
+        "set publicKey.value or publicKey.secretRef",
+      );
     keys.push([name, Buffer.from(encoded, encoded.includes("-----BEGIN") ? "utf8" : "base64")]);
   }
   return keys;
 }
 
 /** Checks every signature, and all content. Gives the descriptors that they cover, with all digests filled in. */
-export async function verifyWith(client: Client, version: ComponentVersion, keys: PublicKeys): Promise<ComponentDescriptor[]> {
+export async function verifyWith(
+  client: Client,
+  version: ComponentVersion,
+  keys: PublicKeys,
+): Promise<ComponentDescriptor[]> {
   const { verifyVersion } = await import("../../signing/verify.ts");
   const signatures = keys.map(([name]) => name);
   if (new Set(signatures).size < signatures.length) throw problem("usage", "spec.verify names one signature twice");
-  return (await verifyVersion(client, version, { signatures, trust: { publicKeys: Object.fromEntries(keys) } })).descriptors();
+  return (
+    await verifyVersion(client, version, { signatures, trust: { publicKeys: Object.fromEntries(keys) } })
+  ).descriptors();
 }
 
 /** Copies a version with all that it references and all resources, over whatever is there. */
-export async function copyTo(client: Client, version: ComponentVersion, destination: RepositoryField): Promise<Repository> {
+export async function copyTo(
+  client: Client,
+  version: ComponentVersion,
+  destination: RepositoryField,
+): Promise<Repository> {
   const { transferVersions } = await import("../../transfer/index.ts");
   const target = await client.openRepository(registrySpec(destination.url), { write: true });
   await transferVersions(client, [version], target, { recursive: true, copyResources: true, overwrite: true });

@@ -1,6 +1,14 @@
 import { COMPONENT_SUBSCRIPTION, type SubscriptionObject } from "../api/types.ts";
 import { logIn } from "../components/session.ts";
-import { copyTo, fetchVersion, isAbove, openPlace, readPublicKeys, requireVersions, verifyWith } from "../components/versions.ts";
+import {
+  copyTo,
+  fetchVersion,
+  isAbove,
+  openPlace,
+  readPublicKeys,
+  requireVersions,
+  verifyWith,
+} from "../components/versions.ts";
 import { step } from "../runtime/outcome.ts";
 import type { Pass, Reconciler } from "../runtime/pass.ts";
 import type { Services } from "../services.ts";
@@ -17,7 +25,9 @@ async function reconcile(pass: Pass<SubscriptionObject>, services: Services): Pr
   if (isAbove(highest, status.lastAppliedVersion)) {
     status.lastAttemptedVersion = highest;
     pass.progress(`replicating version ${highest}`);
-    const version = await step("GetComponentDescriptorFailed", "backoff", () => fetchVersion(source, { name: spec.component, version: highest }));
+    const version = await step("GetComponentDescriptorFailed", "backoff", () =>
+      fetchVersion(source, { name: spec.component, version: highest }),
+    );
     const keys = await readPublicKeys(pass, spec.verify);
     if (keys.length > 0) await verifyWith(client, version, keys);
     if (spec.destination) await copyTo(client, version, spec.destination);

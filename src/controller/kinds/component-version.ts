@@ -7,7 +7,17 @@ import { fingerprint } from "../api/names.ts";
 import { COMPONENT_VERSION, type ComponentVersionObject, type TreeNode } from "../api/types.ts";
 import { pruneDescriptors, treeFingerprint, writeDescriptors } from "../components/descriptors.ts";
 import { logIn, placesOf } from "../components/session.ts";
-import { copyTo, fetchVersion, fittingVersions, isAbove, openPlace, type PublicKeys, readPublicKeys, requireVersions, verifyWith } from "../components/versions.ts";
+import {
+  copyTo,
+  fetchVersion,
+  fittingVersions,
+  isAbove,
+  openPlace,
+  type PublicKeys,
+  readPublicKeys,
+  requireVersions,
+  verifyWith,
+} from "../components/versions.ts";
 import { step } from "../runtime/outcome.ts";
 import type { Pass, Reconciler } from "../runtime/pass.ts";
 import type { Services } from "../services.ts";
@@ -23,28 +33,47 @@ interface Choice {
 const CHECK_FAILED = "CheckVersionFailedReason";
 
 /** The versions to try, the highest first. The one in use stays until a higher one comes, or it fits no longer. */
-async function candidatesOf({ object: { spec } }: VersionPass, source: Repository, current: string | undefined): Promise<string[]> {
+async function candidatesOf(
+  { object: { spec } }: VersionPass,
+  source: Repository,
+  current: string | undefined,
+): Promise<string[]> {
   const fitting = await requireVersions(source, spec.component, spec.version.semver);
   if (current === undefined || fittingVersions([current], spec.version.semver).length === 0) return fitting;
   return [...fitting.filter((version) => isAbove(version, current)), current];
 }
 
 /** The first candidate whose signatures hold. Nothing if that is `settled`, which needs no work. */
-async function choose(pass: VersionPass, client: Client, source: Repository, candidates: string[], keys: PublicKeys, settled?: string): Promise<Choice | undefined> {
+async function choose(
+  pass: VersionPass,
+  client: Client,
+  source: Repository,
+  candidates: string[],
+  keys: PublicKeys,
+  settled?: string,
+): Promise<Choice | undefined> {
   const name = pass.object.spec.component;
   const refusals: unknown[] = [];
   for (const candidate of candidates) {
     if (candidate === settled) return undefined;
     const id = { name, version: candidate };
-    const fetch = (): Promise<ComponentVersion> => step("ComponentVersionInvalid", "backoff", () => fetchVersion(source, id));
+    const fetch = (): Promise<ComponentVersion> =>
+      step("ComponentVersionInvalid", "backoff", () => fetchVersion(source, id));
     if (keys.length === 0) return { version: await fetch() };
     try {
       const version = await fetch();
-      return { version, verified: await step("ComponentVerificationFailed", "interval", () => verifyWith(client, version, keys)) };
+      return {
+        version,
+        verified: await step("ComponentVerificationFailed", "interval", () => verifyWith(client, version, keys)),
+      };
     } catch (error) {
       // An outage or a refused login says nothing against this version, and must not select an older one.
       if (!hasCode(error, "signature", "integrity", "invalid", "unsupported", "not-found", "limit")) throw error;
-      pass.log({ level: "info", realm: "ocm/controller", message: `passed over ${versionKey(id)}: ${messageOf(error)}` });
+      pass.log({
+        level: "info",
+        realm: "ocm/controller",
+        message: `passed over ${versionKey(id)}: ${messageOf(error)}`,
+      });
       refusals.push(error);
     }
   }
@@ -62,7 +91,10 @@ function withVerifiedDigests(copies: ComponentDescriptor[], verified: ComponentD
     const resources = copy.resources.map((resource, index) => {
       const signed = original && findByIdentity(original.resources, identities[index]!);
       if (signed) return { ...resource, digest: signed.digest };
-      throw new OcmError("integrity", `the copy of ${versionKey(copy)} has a resource ${resource.name} that was not verified`);
+      throw new OcmError(
+        "integrity",
+        `the copy of ${versionKey(copy)} has a resource ${resource.name} that was not verified`,
+      );
     });
     if (original) return { ...copy, resources };
     throw new OcmError("integrity", `the copy refers to ${versionKey(copy)}, which was not verified`);
@@ -70,11 +102,17 @@ function withVerifiedDigests(copies: ComponentDescriptor[], verified: ComponentD
 }
 
 /** Copies the version if there is a destination, and gives the descriptors of all that it reaches. */
-async function descriptorsOf(pass: VersionPass, client: Client, { version, verified }: Choice): Promise<ComponentDescriptor[]> {
+async function descriptorsOf(
+  pass: VersionPass,
+  client: Client,
+  { version, verified }: Choice,
+): Promise<ComponentDescriptor[]> {
   const { destination } = pass.object.spec;
   if (verified && !destination) return verified;
   const root = destination
-    ? await step("TransferFailed", "backoff", async () => fetchVersion(await copyTo(client, version, destination), version.descriptor))
+    ? await step("TransferFailed", "backoff", async () =>
+        fetchVersion(await copyTo(client, version, destination), version.descriptor),
+      )
     : version;
   return step("ParseReferencesFailed", "backoff", async () => {
     const found = (await closureOf(client, [root])).map(({ descriptor }) => descriptor);
@@ -89,7 +127,12 @@ async function reconcile(pass: VersionPass, services: Services): Promise<string>
   const keys = await readPublicKeys(pass, spec.verify);
   const source = await openPlace(client, spec.repository);
 
-  const inputs = fingerprint(spec.component, spec.repository.url, spec.destination?.url, keys.map(([name, key]) => [name, key.toString()]));
+  const inputs = fingerprint(
+    spec.component,
+    spec.repository.url,
+    spec.destination?.url,
+    keys.map(([name, key]) => [name, key.toString()]),
+  );
   const current = status.observedInputs === inputs ? status.reconciledVersion : undefined;
   let tree = status.componentDescriptor as TreeNode | undefined;
   const intact = tree && status.observedDescriptors === (await treeFingerprint(pass, metadata.namespace, tree));
@@ -101,7 +144,9 @@ async function reconcile(pass: VersionPass, services: Services): Promise<string>
     const root = choice.version.descriptor;
     pass.progress(`taking ${versionKey(root)}`);
     const closure = await descriptorsOf(pass, client, choice);
-    tree = await step("CreateOrUpdateComponentDescriptorFailed", "backoff", () => writeDescriptors(pass, root, closure));
+    tree = await step("CreateOrUpdateComponentDescriptorFailed", "backoff", () =>
+      writeDescriptors(pass, root, closure),
+    );
     Object.assign(status, {
       reconciledVersion: root.version,
       replicatedRepositoryURL: (spec.destination ?? spec.repository).url,

@@ -34,7 +34,11 @@ const FAILED = "ReconcileMutationObjectFailed";
 async function localizingFor(pass: MutationPass, { located }: Input): Promise<Localizing> {
   if (!located) {
     const next = "point configRef at a ComponentVersion, or set values (even {}) to run the configuration rules";
-    throw new Halt(FAILED, "stalled", problem("invalid", "localization rules need a ComponentVersion as configRef", next));
+    throw new Halt(
+      FAILED,
+      "stalled",
+      problem("invalid", "localization rules need a ComponentVersion as configRef", next),
+    );
   }
   const { holder, source } = located;
   const { baseUrl } = registrySpec(repositoryUrl(source));
@@ -43,12 +47,21 @@ async function localizingFor(pass: MutationPass, { located }: Input): Promise<Lo
     accessKind(resource.access) === "relativeOciReference" && typeof resource.access.reference === "string"
       ? { ...resource, access: { type: "ociArtifact", imageReference: `${baseUrl}/${resource.access.reference}` } }
       : resource;
-  return { name: versionKey(holder), resources: (holder.spec.resources ?? []).map(absolute), component: await componentTree(pass, located) };
+  return {
+    name: versionKey(holder),
+    resources: (holder.spec.resources ?? []).map(absolute),
+    component: await componentTree(pass, located),
+  };
 }
 
 async function findInputs(pass: MutationPass, services: Services): Promise<Inputs> {
   const { sourceRef, configRef, patchStrategicMerge: merge } = pass.object.spec;
-  if (!configRef && !merge) throw new Halt(FAILED, "stalled", problem("invalid", "there is nothing to do", "set configRef or patchStrategicMerge"));
+  if (!configRef && !merge)
+    throw new Halt(
+      FAILED,
+      "stalled",
+      problem("invalid", "there is nothing to do", "set configRef or patchStrategicMerge"),
+    );
   const source = await findInput(pass, services, sourceRef, reasonsFor("SourceRefNotReady"));
   const config = configRef && (await findInput(pass, services, configRef, reasonsFor("ConfigRefNotReady")));
   const values = config && (await findValues(pass, services, { absent: FAILED, notReady: FAILED }));
@@ -74,7 +87,11 @@ function identityOf({ metadata }: MutationObject, { config, patch }: Inputs): Id
 }
 
 /** Fetches the inputs and applies them. Gives the new tar archive. */
-async function render(pass: MutationPass, services: Services, { source, config, values, localizing, patch }: Inputs): Promise<Uint8Array> {
+async function render(
+  pass: MutationPass,
+  services: Services,
+  { source, config, values, localizing, patch }: Inputs,
+): Promise<Uint8Array> {
   const edit: Edit = {
     config: config && (await readWhole(config)),
     values: await values?.load(),
@@ -89,7 +106,11 @@ async function render(pass: MutationPass, services: Services, { source, config, 
     return answer.archive;
   }
   const error = new OcmError(answer.code, answer.message, { details: answer.details });
-  throw new Halt(answer.notTar ? "SourceReasonNotATarArchive" : FAILED, answer.code === "limit" ? "interval" : "backoff", error);
+  throw new Halt(
+    answer.notTar ? "SourceReasonNotATarArchive" : FAILED,
+    answer.code === "limit" ? "interval" : "backoff",
+    error,
+  );
 }
 
 async function reconcile(pass: MutationPass, services: Services): Promise<string> {
@@ -100,7 +121,14 @@ async function reconcile(pass: MutationPass, services: Services): Promise<string
   const message = await publish(pass, services, {
     identity,
     version: identity.chartVersion || identity["resource-version"],
-    inputs: fingerprint(pass.object.metadata.uid, source.digest, config?.digest, values?.digest, localizing, patch && [patch.input.digest, patch.path, patch.target]),
+    inputs: fingerprint(
+      pass.object.metadata.uid,
+      source.digest,
+      config?.digest,
+      values?.digest,
+      localizing,
+      patch && [patch.input.digest, patch.path, patch.target],
+    ),
     async *open() {
       yield* concat(await archive());
     },

@@ -14,7 +14,11 @@ async function reconcile(pass: Pass<ResourceObject>, services: Services): Promis
   const { resourceRef } = sourceRef;
   const target = await targetOf(pass, services, sourceRef, REASONS);
   if (!isComponentVersion(target) || !resourceRef) {
-    const error = problem("invalid", "sourceRef names no resource of a ComponentVersion", "set kind: ComponentVersion and resourceRef.name");
+    const error = problem(
+      "invalid",
+      "sourceRef names no resource of a ComponentVersion",
+      "set kind: ComponentVersion and resourceRef.name",
+    );
     throw new Halt(FAILED, "stalled", error);
   }
   const located = await locate(pass, await requireComponentVersion(pass, target), resourceRef);

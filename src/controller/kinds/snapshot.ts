@@ -14,10 +14,20 @@ async function reconcile(pass: Pass<SnapshotObject>, { registry }: Services): Pr
     const owner = metadata.ownerReferences?.[0];
     const type = OWN_TYPES.find(({ apiVersion, kind }) => apiVersion === owner?.apiVersion && kind === owner.kind);
     if (owner && type && type !== SNAPSHOT) await pass.wake(type, { namespace: metadata.namespace, name: owner.name });
-    const next = owner ? `if this lasts, look at ${owner.kind} ${owner.name}, which makes it` : "push it, or delete this Snapshot";
-    throw new Halt("ArtifactMissing", "backoff", problem("not-found", `${repository}:${spec.tag} does not hold the layer ${spec.digest}`, next));
+    const next = owner
+      ? `if this lasts, look at ${owner.kind} ${owner.name}, which makes it`
+      : "push it, or delete this Snapshot";
+    throw new Halt(
+      "ArtifactMissing",
+      "backoff",
+      problem("not-found", `${repository}:${spec.tag} does not hold the layer ${spec.digest}`, next),
+    );
   }
-  Object.assign(pass.status, { digest: spec.digest, tag: spec.tag, repositoryURL: `${registry.insecure ? "http" : "https"}://${repository}` });
+  Object.assign(pass.status, {
+    digest: spec.digest,
+    tag: spec.tag,
+    repositoryURL: `${registry.insecure ? "http" : "https"}://${repository}`,
+  });
   return `${repository}:${spec.tag} holds ${spec.digest}`;
 }
 
@@ -26,7 +36,8 @@ async function finalize(pass: Pass<SnapshotObject>, { registry }: Services): Pro
   if (!spec || !isTag(spec.tag)) return;
   const name = repositoryName(spec.identity);
   const store = (await registry.connect(pass)).store(name);
-  const staying = (): SnapshotObject[] => pass.find(BY_REPOSITORY, name).filter(({ metadata }) => !metadata.deletionTimestamp);
+  const staying = (): SnapshotObject[] =>
+    pass.find(BY_REPOSITORY, name).filter(({ metadata }) => !metadata.deletionTimestamp);
   await registry.locks(name, () => removeUnused(store, spec.tag, staying()));
 }
 

@@ -42,7 +42,11 @@ export type EditAnswer =
 
 const MOST_WARNINGS = 5;
 
-async function applyTo(files: FileSystem, { config, values, localizing, patch, cueProgram }: Edit, log: Log): Promise<void> {
+async function applyTo(
+  files: FileSystem,
+  { config, values, localizing, patch, cueProgram }: Edit,
+  log: Log,
+): Promise<void> {
   const cue = { program: cueProgram };
   const rules = config && parseConfigData(config.data, config.name);
   if (rules && values) {
@@ -52,7 +56,8 @@ async function applyTo(files: FileSystem, { config, values, localizing, patch, c
         : await parseValues(values.file.data, values.file.name, { subPath: values.subPath, cue });
     await applyConfiguration(files, rules, given, { log });
   }
-  if (rules && localizing) await applyLocalization(files, rules, { ...localizing, component: () => localizing.component, log, cue });
+  if (rules && localizing)
+    await applyLocalization(files, rules, { ...localizing, component: () => localizing.component, log, cue });
   if (!patch) return;
   const { strategicMerge } = await import("../../localize/strategic-merge.ts");
   const data = strategicMerge(patch.base, { name: patch.target, data: await requireFile(files, patch.target) });

@@ -16,7 +16,17 @@ import { conditionOf, whyNotReady } from "../runtime/conditions.ts";
 import { problem } from "../runtime/outcome.ts";
 import type { Pass } from "../runtime/pass.ts";
 import type { Services } from "../services.ts";
-import { isComponentVersion, notReady, type Reasons, requireComponentVersion, requireLayer, requireObject, requireSnapshot, type Target, targetOf } from "../snapshots/refs.ts";
+import {
+  isComponentVersion,
+  notReady,
+  type Reasons,
+  requireComponentVersion,
+  requireLayer,
+  requireObject,
+  requireSnapshot,
+  type Target,
+  targetOf,
+} from "../snapshots/refs.ts";
 import type { File, ValuesSource } from "./apply.ts";
 
 /** Content that a Localization or Configuration refers to. Finding it fetches nothing. */
@@ -35,9 +45,15 @@ export interface Input {
   open(): Chunks;
 }
 
-async function fromComponentVersion(pass: Pass, services: Services, target: Target, { resourceRef }: Ref): Promise<Input> {
+async function fromComponentVersion(
+  pass: Pass,
+  services: Services,
+  target: Target,
+  { resourceRef }: Ref,
+): Promise<Input> {
   const what = describeObject(target.type, target);
-  if (!resourceRef) throw problem("invalid", `the reference to ${what} has no resourceRef`, "name one of its resources there");
+  if (!resourceRef)
+    throw problem("invalid", `the reference to ${what} has no resourceRef`, "name one of its resources there");
   const located = await locate(pass, await requireComponentVersion(pass, target), resourceRef);
   return {
     name: `the resource ${describeElement(located.resource)} of ${what}`,
@@ -56,13 +72,23 @@ async function fromFluxSource(pass: Pass, services: Services, target: Target): P
   if (!artifact || conditionOf(source, "Ready")?.status === "False") throw notReady(target, whyNotReady(source));
   const name = `the artifact of ${describeObject(target.type, target)}`;
   const { digest, revision, url } = artifact;
-  if (!isDigest(digest)) throw problem("unsupported", `${name} has no sha256 or sha512 digest`, "run Flux with --artifact-digest-algo=sha256");
+  if (!isDigest(digest))
+    throw problem(
+      "unsupported",
+      `${name} has no sha256 or sha512 digest`,
+      "run Flux with --artifact-digest-algo=sha256",
+    );
   const expected = digest;
   async function* open(): Chunks {
     const response = await services.httpFor(pass).request({ url });
-    if (response.status === 200) return yield* gunzipChunks(verifyChunks(response.body, { digest: expected }, name), name);
+    if (response.status === 200)
+      return yield* gunzipChunks(verifyChunks(response.body, { digest: expected }, name), name);
     await response.discard();
-    throw problem("failed", `${name} cannot be fetched: ${url} answered ${response.status}`, "check that Flux's source-controller runs");
+    throw problem(
+      "failed",
+      `${name} cannot be fetched: ${url} answered ${response.status}`,
+      "check that Flux's source-controller runs",
+    );
   }
   return { name, target, identity: {}, digest, revision, open };
 }
@@ -92,7 +118,8 @@ export async function readMember(input: Input, path: string): Promise<File> {
   const plain = (name: string): string => posix.join("/", name);
   let data: Uint8Array | undefined;
   for await (const entry of readTar(input.open(), input.name))
-    if (entry.type === "file" && plain(entry.name) === plain(path)) data = await readAll(entry.body, CONTROLLER_LIMITS.inputBytes, path);
+    if (entry.type === "file" && plain(entry.name) === plain(path))
+      data = await readAll(entry.body, CONTROLLER_LIMITS.inputBytes, path);
   if (data) return { name: path, data };
   throw problem("not-found", `${input.name} has no file ${path}`, "give the path from the root of the archive");
 }
@@ -104,13 +131,17 @@ export interface Values {
 }
 
 function given(source: ValuesSource): Values {
-  const content = "file" in source ? [Buffer.from(source.file.data).toString("base64"), source.file.name, source.subPath] : source;
+  const content =
+    "file" in source ? [Buffer.from(source.file.data).toString("base64"), source.file.name, source.subPath] : source;
   return { digest: fingerprint(content), load: () => Promise.resolve(source) };
 }
 
 type ValuesFrom = NonNullable<MutationObject["spec"]["valuesFrom"]>;
 
-async function fromConfigMap(pass: Pass, { sourceRef, key, subPath, optional }: NonNullable<ValuesFrom["configMapSource"]>): Promise<Values> {
+async function fromConfigMap(
+  pass: Pass,
+  { sourceRef, key, subPath, optional }: NonNullable<ValuesFrom["configMapSource"]>,
+): Promise<Values> {
   const name = { namespace: pass.object.metadata.namespace, name: sourceRef.name };
   const what = describeObject(CONFIG_MAP, name);
   const map = await pass.read<DataObject>(CONFIG_MAP, name);
@@ -123,7 +154,11 @@ async function fromConfigMap(pass: Pass, { sourceRef, key, subPath, optional }: 
 }
 
 /** Nothing if the object has no values at all, which means that it localizes. */
-export async function findValues(pass: Pass<MutationObject>, services: Services, reasons: Reasons): Promise<Values | undefined> {
+export async function findValues(
+  pass: Pass<MutationObject>,
+  services: Services,
+  reasons: Reasons,
+): Promise<Values | undefined> {
   const { values, valuesFrom } = pass.object.spec;
   if (values !== undefined && values !== null) return given({ inline: values });
   if (!valuesFrom) return undefined;
@@ -131,7 +166,10 @@ export async function findValues(pass: Pass<MutationObject>, services: Services,
   if (fluxSource) {
     const { path, subPath } = fluxSource;
     const input = await findInput(pass, services, fluxSource.sourceRef, reasons);
-    return { digest: fingerprint(input.digest, path, subPath), load: async () => ({ file: await readMember(input, path), subPath }) };
+    return {
+      digest: fingerprint(input.digest, path, subPath),
+      load: async () => ({ file: await readMember(input, path), subPath }),
+    };
   }
   if (configMapSource) return fromConfigMap(pass, configMapSource);
   if (!sourceRef) throw problem("invalid", "valuesFrom is empty", "set fluxSource, configMapSource or sourceRef in it");

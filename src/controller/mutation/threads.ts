@@ -26,7 +26,10 @@ const IDLE_MS = 60_000;
 function startThread(): Worker {
   const resourceLimits = { maxOldGenerationSizeMb: CONTROLLER_LIMITS.templateHeapMiB, maxYoungGenerationSizeMb: 6 };
   // A failure is reported by the edit that it ends.
-  return new Worker(packageFile("dist/workers/edit.cjs"), { env: { PATH: process.env.PATH }, resourceLimits }).on("error", () => {});
+  return new Worker(packageFile("dist/workers/edit.cjs"), { env: { PATH: process.env.PATH }, resourceLimits }).on(
+    "error",
+    () => {},
+  );
 }
 
 async function ask(thread: Worker, edit: Edit, signal: AbortSignal, limitMs: number): Promise<EditAnswer> {
@@ -41,9 +44,12 @@ async function ask(thread: Worker, edit: Edit, signal: AbortSignal, limitMs: num
     await thread.terminate();
     signal.throwIfAborted();
     const details = { try: "look for an endless or very large expression in the rules and values" };
-    if (stop.signal.aborted) throw new OcmError("limit", `the rules were stopped after ${limitMs / 1000} s`, { details });
+    if (stop.signal.aborted)
+      throw new OcmError("limit", `the rules were stopped after ${limitMs / 1000} s`, { details });
     if ((error as { code?: string }).code === "ERR_WORKER_OUT_OF_MEMORY")
-      throw new OcmError("limit", `the rules need more than ${CONTROLLER_LIMITS.templateHeapMiB} MiB of memory`, { details });
+      throw new OcmError("limit", `the rules need more than ${CONTROLLER_LIMITS.templateHeapMiB} MiB of memory`, {
+        details,
+      });
     throw new OcmError("failed", `the thread that runs the rules failed: ${messageOf(error)}`, { cause: error });
   } finally {
     clearTimeout(timer);
@@ -55,7 +61,11 @@ export function createEditor({ cueProgram, timeLimitMs = CONTROLLER_LIMITS.templ
   const idle: { thread: Worker; retire: NodeJS.Timeout }[] = [];
   const jobs = new Map<string, () => Promise<void>>();
   const limit = createLimiter(CONTROLLER_LIMITS.templateThreads);
-  const queue = createQueue({ workers: 1, patienceMs: PATIENCE_MS, run: (key) => limit(jobs.get(key)!).finally(() => jobs.delete(key)) });
+  const queue = createQueue({
+    workers: 1,
+    patienceMs: PATIENCE_MS,
+    run: (key) => limit(jobs.get(key)!).finally(() => jobs.delete(key)),
+  });
   let count = 0;
 
   const edit = async (job: Edit, signal: AbortSignal): Promise<EditAnswer> => {

@@ -79,7 +79,7 @@ export function createEvents({ kube, receiver, log }: EventOptions): Events {
         flux.send(() => post(receiver, { ...common, severity, timestamp: now, reportingController: REPORTER }));
     },
     async flush() {
- await Promise.all([...cluster.pending, ...flux.pending]);
-},
+      await Promise.all([...cluster.pending, ...flux.pending]);
+    },
   };
 }

@@ -38,7 +38,12 @@ export async function uploadImage(store: Store, open: () => Chunks, chart: boole
       : [await store.push(startingWith(chunks, mediaType, () => gzipChunks(hashed()))), await pushConfig()];
   const manifestType = chart ? MEDIA.manifest : MEDIA.dockerManifest;
   const plain = ({ mediaType, size, digest }: Descriptor): Descriptor => ({ mediaType, size, digest });
-  const manifest = createManifest({ schemaVersion: 2, mediaType: manifestType, config: plain(config), layers: [plain(layer)] });
+  const manifest = createManifest({
+    schemaVersion: 2,
+    mediaType: manifestType,
+    config: plain(config),
+    layers: [plain(layer)],
+  });
   return { manifest, config, layer };
 }
 

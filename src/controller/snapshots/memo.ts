@@ -7,7 +7,10 @@ import { createLocks } from "../runtime/locks.ts";
 /** The content under `key`, from memory or else from `fetch`. Small content is fetched once, however many ask. */
 export type Memo = (key: string, fetch: () => Chunks) => Chunks;
 
-export function createMemo({ cachedItemBytes, cachedBytes }: { cachedItemBytes: number; cachedBytes: number } = CONTROLLER_LIMITS): Memo {
+export function createMemo({
+  cachedItemBytes,
+  cachedBytes,
+}: { cachedItemBytes: number; cachedBytes: number } = CONTROLLER_LIMITS): Memo {
   /** The least recently used comes first. */
   const held = new Map<string, Uint8Array>();
   const locks = createLocks();

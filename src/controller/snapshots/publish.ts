@@ -3,7 +3,13 @@ import { sameJson } from "../../base/json.ts";
 import type { Identity } from "../../model/types.ts";
 import type { Storage } from "../../oci/store.ts";
 import { repositoryName, snapshotName, tagFor } from "../api/names.ts";
-import { type MutationObject, type ResourceObject, SNAPSHOT, SNAPSHOT_FINALIZER, type SnapshotObject } from "../api/types.ts";
+import {
+  type MutationObject,
+  type ResourceObject,
+  SNAPSHOT,
+  SNAPSHOT_FINALIZER,
+  type SnapshotObject,
+} from "../api/types.ts";
 import { describeObject } from "../kube/types.ts";
 import type { Index } from "../runtime/cache.ts";
 import { isReady } from "../runtime/conditions.ts";
@@ -56,7 +62,11 @@ async function readOwn(pass: Producer, name: string): Promise<SnapshotObject | u
   const found = await pass.read<SnapshotObject>(SNAPSHOT, where, options);
   if (!found?.metadata.deletionTimestamp) return found;
   await pass.readSettled(SNAPSHOT, where);
-  throw problem("conflict", `${describeObject(SNAPSHOT, where)} is being deleted, and is made again once it has gone`, "look at its Ready condition");
+  throw problem(
+    "conflict",
+    `${describeObject(SNAPSHOT, where)} is being deleted, and is made again once it has gone`,
+    "look at its Ready condition",
+  );
 }
 
 async function save(pass: Producer, name: string, product: Product, spec: Spec): Promise<void> {
@@ -68,7 +78,8 @@ async function save(pass: Producer, name: string, product: Product, spec: Spec):
     labels: pass.inSameShard(before?.metadata.labels),
     annotations: { ...before?.metadata.annotations, [INPUTS]: product.inputs },
     finalizers: before?.metadata.finalizers ?? [SNAPSHOT_FINALIZER],
-    ownerReferences: before && isOwnedBy(before, pass.object) ? before.metadata.ownerReferences : [ownerReference(pass.object)],
+    ownerReferences:
+      before && isOwnedBy(before, pass.object) ? before.metadata.ownerReferences : [ownerReference(pass.object)],
   };
   const wanted = { ...before, metadata, spec: { ...before?.spec, ...spec } };
   if (!sameJson(before, wanted)) await pass.save(SNAPSHOT, wanted);
@@ -77,11 +88,21 @@ async function save(pass: Producer, name: string, product: Product, spec: Spec):
 }
 
 /** Tags the image and writes the Snapshot. A tag that another Snapshot relies on is never moved. */
-async function claim(pass: Producer, services: Services, storage: Storage, name: string, product: Product, image: Image, tag: string): Promise<Spec> {
+async function claim(
+  pass: Producer,
+  services: Services,
+  storage: Storage,
+  name: string,
+  product: Product,
+  image: Image,
+  tag: string,
+): Promise<Spec> {
   const { digest } = image.layer;
   const home = repositoryName(product.identity);
   const isRival = ({ metadata, spec }: SnapshotObject): boolean =>
-    spec.tag === tag && spec.digest !== digest && (metadata.name !== name || metadata.namespace !== pass.object.metadata.namespace);
+    spec.tag === tag &&
+    spec.digest !== digest &&
+    (metadata.name !== name || metadata.namespace !== pass.object.metadata.namespace);
   const settle = async (identity: Identity): Promise<Spec> => {
     const spec = { identity, digest, tag };
     await storage.store(repositoryName(identity)).pushManifest(image.manifest, tag);
@@ -89,7 +110,9 @@ async function claim(pass: Producer, services: Services, storage: Storage, name:
     return spec;
   };
   const { locks } = services.registry;
-  const settled = await locks(home, async () => (pass.find(BY_REPOSITORY, home).some(isRival) ? undefined : settle(product.identity)));
+  const settled = await locks(home, async () =>
+    pass.find(BY_REPOSITORY, home).some(isRival) ? undefined : settle(product.identity),
+  );
   if (settled) return settled;
   const aside = { ...product.identity, [CONTENT_KEY]: digest };
   await linkImage(image, storage.store(home), storage.store(repositoryName(aside)));
@@ -111,7 +134,11 @@ export async function publish(pass: Producer, services: Services, product: Produ
       return { spec: current, size: held.layer.size };
     }
     pass.progress(`making ${SNAPSHOT.kind} ${name}`);
-    const image = await uploadImage(storage.store(repositoryName(product.identity)), () => product.open(), product.chart ?? false);
+    const image = await uploadImage(
+      storage.store(repositoryName(product.identity)),
+      () => product.open(),
+      product.chart ?? false,
+    );
     const kept = before?.spec.digest === image.layer.digest ? before.spec.tag : undefined;
     const tag = tagFor(product.version ?? kept ?? metadata.resourceVersion ?? "latest");
     return { spec: await claim(pass, services, storage, name, product, image, tag), size: image.layer.size };
@@ -121,6 +148,10 @@ export async function publish(pass: Producer, services: Services, product: Produ
 
   pass.status.snapshotName = name;
   pass.status.latestSnapshotDigest = spec.digest;
-  services.metrics.setSize(pass.object, { snapshot: name, digest: spec.digest, component: producerSpec.sourceRef.name }, size);
+  services.metrics.setSize(
+    pass.object,
+    { snapshot: name, digest: spec.digest, component: producerSpec.sourceRef.name },
+    size,
+  );
   return `Stored ${spec.tag}@${spec.digest} as ${SNAPSHOT.kind} ${name}`;
 }

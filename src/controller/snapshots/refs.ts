@@ -1,7 +1,15 @@
 import type { Chunks } from "../../base/content.ts";
 import { gunzipChunks } from "../../base/gzip.ts";
 import type { CommonStatus, ObjectRef } from "../api/fields.ts";
-import { COMPONENT_VERSION, type ComponentVersionObject, DELIVERY, FLUX_SOURCES, OWN_TYPES, SNAPSHOT, type SnapshotObject } from "../api/types.ts";
+import {
+  COMPONENT_VERSION,
+  type ComponentVersionObject,
+  DELIVERY,
+  FLUX_SOURCES,
+  OWN_TYPES,
+  SNAPSHOT,
+  type SnapshotObject,
+} from "../api/types.ts";
 import { describeObject, type KubeObject, type ObjectName, type ResourceType } from "../kube/types.ts";
 import { conditionOf, isReady, whyNotReady } from "../runtime/conditions.ts";
 import { Halt, problem } from "../runtime/outcome.ts";
@@ -28,7 +36,9 @@ export function reasonsFor(notReady: string): Reasons {
 function knownType({ apiVersion, kind }: ObjectRef): ResourceType | undefined {
   // Manifests name Flux's sources by whichever version was current when they were written.
   const group = (version: string): string => version.replace(/\/.*/, "");
-  return [...OWN_TYPES, ...FLUX_SOURCES].find((type) => type.kind === kind && (!apiVersion || group(apiVersion) === group(type.apiVersion)));
+  return [...OWN_TYPES, ...FLUX_SOURCES].find(
+    (type) => type.kind === kind && (!apiVersion || group(apiVersion) === group(type.apiVersion)),
+  );
 }
 
 export async function targetOf(pass: Pass, services: Services, ref: ObjectRef, reasons: Reasons): Promise<Target> {
@@ -41,21 +51,36 @@ export async function targetOf(pass: Pass, services: Services, ref: ObjectRef, r
   const apiVersion = ref.apiVersion || DELIVERY;
   const type = knownType(ref) ?? (await pass.kube.discover(apiVersion, ref.kind));
   if (type) return { ...name, type, reasons };
-  throw new Halt(reasons.absent, "backoff", problem("not-found", `this cluster has no kind ${ref.kind} in ${apiVersion}`, "check kind and apiVersion"));
+  throw new Halt(
+    reasons.absent,
+    "backoff",
+    problem("not-found", `this cluster has no kind ${ref.kind} in ${apiVersion}`, "check kind and apiVersion"),
+  );
 }
 
 export function notReady(target: Target, state: string): Halt {
-  return new Halt(target.reasons.notReady, "interval", problem("failed", `${describeObject(target.type, target)} ${state}`, "look at its conditions"));
+  return new Halt(
+    target.reasons.notReady,
+    "interval",
+    problem("failed", `${describeObject(target.type, target)} ${state}`, "look at its conditions"),
+  );
 }
 
 export async function requireObject<T>(pass: Pass, target: Target): Promise<T> {
   const object = await pass.readSettled<T>(target.type, target);
   if (object) return object;
   const message = `${describeObject(target.type, target)} does not exist`;
-  throw new Halt(target.reasons.absent, "interval", problem("not-found", message, "create it, or correct the reference"));
+  throw new Halt(
+    target.reasons.absent,
+    "interval",
+    problem("not-found", message, "create it, or correct the reference"),
+  );
 }
 
-export async function requireReady<T extends KubeObject<unknown, CommonStatus>>(pass: Pass, target: Target): Promise<T> {
+export async function requireReady<T extends KubeObject<unknown, CommonStatus>>(
+  pass: Pass,
+  target: Target,
+): Promise<T> {
   const object = await requireObject<T>(pass, target);
   if (isReady(object)) return object;
   throw notReady(target, whyNotReady(object));
@@ -77,19 +102,35 @@ export async function requireComponentVersion(pass: Pass, target: Target): Promi
  */
 export async function requireSnapshot(pass: Pass, target: Target, { latest = false } = {}): Promise<SnapshotObject> {
   if (target.type === SNAPSHOT) return requireReady(pass, target);
-  const producer = await requireObject<KubeObject<{ suspend?: boolean }, CommonStatus & { snapshotName?: unknown }>>(pass, target);
+  const producer = await requireObject<KubeObject<{ suspend?: boolean }, CommonStatus & { snapshotName?: unknown }>>(
+    pass,
+    target,
+  );
   const name = producer.status?.snapshotName;
-  if (typeof name !== "string" || name === "") throw notReady(target, isReady(producer) ? "makes no Snapshot" : whyNotReady(producer));
-  const busy = OWN_TYPES.includes(target.type) && conditionOf(producer, "Reconciling")?.status === "True" && !producer.spec?.suspend;
+  if (typeof name !== "string" || name === "")
+    throw notReady(target, isReady(producer) ? "makes no Snapshot" : whyNotReady(producer));
+  const busy =
+    OWN_TYPES.includes(target.type) &&
+    conditionOf(producer, "Reconciling")?.status === "True" &&
+    !producer.spec?.suspend;
   if (latest && busy) throw notReady(target, "is making a new Snapshot");
   return requireReady(pass, { ...target, type: SNAPSHOT, name });
 }
 
 /** The Snapshot's gzipped layer. If the registry has lost it, the Snapshot is woken, and wakes its producer. */
-export async function requireLayer(pass: Pass, services: Services, snapshot: SnapshotObject, reasons: Reasons): Promise<() => Chunks> {
+export async function requireLayer(
+  pass: Pass,
+  services: Services,
+  snapshot: SnapshotObject,
+  reasons: Reasons,
+): Promise<() => Chunks> {
   const held = await findLayer(await services.registry.connect(pass), snapshot);
   const what = describeObject(SNAPSHOT, snapshot.metadata);
   if (held) return () => gunzipChunks(held.store.fetch(held.layer).open(), what);
   await pass.wake(SNAPSHOT, snapshot.metadata);
-  throw new Halt(reasons.notReady, "backoff", problem("not-found", `the registry has lost the content of ${what}, which is being made again`));
+  throw new Halt(
+    reasons.notReady,
+    "backoff",
+    problem("not-found", `the registry has lost the content of ${what}, which is being made again`),
+  );
 }

@@ -40,7 +40,11 @@ async function readAuthority(pass: Pick<Pass, "read">, name: ObjectName): Promis
   const encoded = secret?.data?.["ca.crt"] || secret?.data?.["tls.crt"];
   if (encoded) return Buffer.from(encoded, "base64").toString();
   const fault = secret ? "has no ca.crt" : "does not exist";
-  throw problem("not-found", `the registry's certificate is unknown: ${describeObject(SECRET, name)} ${fault}`, "create it, or name another with --certificate-secret-name");
+  throw problem(
+    "not-found",
+    `the registry's certificate is unknown: ${describeObject(SECRET, name)} ${fault}`,
+    "create it, or name another with --certificate-secret-name",
+  );
 }
 
 async function speaksTls(http: HttpClient, address: string): Promise<boolean> {
@@ -53,10 +57,16 @@ async function speaksTls(http: HttpClient, address: string): Promise<boolean> {
   }
 }
 
-export function createSnapshotRegistry(given: RegistrySettings, settings: Settings, httpFor: (pass: Pick<Pass, "signal" | "log">) => HttpClient): SnapshotRegistry {
+export function createSnapshotRegistry(
+  given: RegistrySettings,
+  settings: Settings,
+  httpFor: (pass: Pick<Pass, "signal" | "log">) => HttpClient,
+): SnapshotRegistry {
   const address = given.address.replace(/^:/, "localhost:");
   if (!isHost(address))
-    throw new OcmError("usage", `"${given.address}" is not the address of a registry`, { details: { try: "HOST:PORT" } });
+    throw new OcmError("usage", `"${given.address}" is not the address of a registry`, {
+      details: { try: "HOST:PORT" },
+    });
   let secure = given.insecure ? undefined : true;
   return {
     ...given,
@@ -77,7 +87,10 @@ export function layerOf(manifest: Manifest | undefined): Descriptor | undefined 
 }
 
 /** The Snapshot's layer, if the registry has it under the Snapshot's tag. */
-export async function findLayer(storage: Storage, { spec }: Pick<SnapshotObject, "spec">): Promise<{ store: Store; layer: Descriptor } | undefined> {
+export async function findLayer(
+  storage: Storage,
+  { spec }: Pick<SnapshotObject, "spec">,
+): Promise<{ store: Store; layer: Descriptor } | undefined> {
   const store = storage.store(repositoryName(spec.identity));
   const layer = layerOf(await store.resolve(spec.tag));
   return layer?.digest === spec.digest && (await store.exists(layer)) ? { store, layer } : undefined;

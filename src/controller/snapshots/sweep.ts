@@ -1,7 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { sameJson } from "../../base/json.ts";
 import type { Log } from "../../base/log.ts";
-import { CONFIGURATION, LOCALIZATION, RESOURCE, type ResourceObject, SNAPSHOT, type SnapshotObject } from "../api/types.ts";
+import {
+  CONFIGURATION,
+  LOCALIZATION,
+  RESOURCE,
+  type ResourceObject,
+  SNAPSHOT,
+  type SnapshotObject,
+} from "../api/types.ts";
 import { describeObject } from "../kube/types.ts";
 import { explain, isReady } from "../runtime/conditions.ts";
 import type { Cluster, Pass } from "../runtime/pass.ts";
@@ -17,7 +24,9 @@ export interface SweepOptions extends Omit<Cluster, "turns"> {
 /** Whether the Snapshot's producer is Ready with another Snapshot. One whose producer is gone is Kubernetes' to collect. */
 function isSuperseded({ cache }: SweepOptions, { metadata }: SnapshotObject): boolean {
   const [owner, ...others] = metadata.ownerReferences ?? [];
-  const type = [RESOURCE, LOCALIZATION, CONFIGURATION].find(({ apiVersion, kind }) => sameJson([apiVersion, kind], [owner?.apiVersion, owner?.kind]));
+  const type = [RESOURCE, LOCALIZATION, CONFIGURATION].find(({ apiVersion, kind }) =>
+    sameJson([apiVersion, kind], [owner?.apiVersion, owner?.kind]),
+  );
   if (!owner || !type || others.length > 0) return false;
   const producer = cache.peek(type, { namespace: metadata.namespace, name: owner.name }) as ResourceObject | undefined;
   return producer?.metadata.uid === owner.uid && isReady(producer) && producer.status?.snapshotName !== metadata.name;
@@ -28,13 +37,15 @@ async function sweep(options: SweepOptions, suspects: ReadonlySet<string>): Prom
   const { cache, registry, shard, signal, log } = options;
   const kube = options.kube.until(signal);
   const unused = new Set<string>();
-  const removed = (what: string): void => log({ level: "info", realm: "ocm/controller", message: `removed ${what}, which nothing refers to` });
+  const removed = (what: string): void =>
+    log({ level: "info", realm: "ocm/controller", message: `removed ${what}, which nothing refers to` });
 
   for (const snapshot of [...cache.informer(SNAPSHOT).objects.values()] as SnapshotObject[]) {
     const { metadata } = snapshot;
     if (!shard.matches(metadata.labels) || !isSuperseded(options, snapshot)) continue;
     unused.add(metadata.uid);
-    if (suspects.has(metadata.uid) && (await kube.delete(SNAPSHOT, metadata))) removed(describeObject(SNAPSHOT, metadata));
+    if (suspects.has(metadata.uid) && (await kube.delete(SNAPSHOT, metadata)))
+      removed(describeObject(SNAPSHOT, metadata));
   }
 
   const read: Pass["read"] = (type, name) => cache.read(kube, type, name);
@@ -46,7 +57,8 @@ async function sweep(options: SweepOptions, suspects: ReadonlySet<string>): Prom
       const artifact = `${name}:${tag}`;
       unused.add(artifact);
       if (!suspects.has(artifact)) continue;
-      if (await registry.locks(name, () => removeUnused(store, tag, cache.find(BY_REPOSITORY, name)))) removed(artifact);
+      if (await registry.locks(name, () => removeUnused(store, tag, cache.find(BY_REPOSITORY, name))))
+        removed(artifact);
     }
   }
   return unused;
@@ -64,7 +76,8 @@ export async function keepSweeping(options: SweepOptions): Promise<void> {
       await sleep(Math.min(options.intervalMs, 2 ** 31 - 1), undefined, { signal });
       suspects = await sweep(options, suspects);
     } catch (error) {
-      if (!signal.aborted) log({ level: "warn", realm: "ocm/controller", message: `cannot sweep the registry: ${explain(error)}` });
+      if (!signal.aborted)
+        log({ level: "warn", realm: "ocm/controller", message: `cannot sweep the registry: ${explain(error)}` });
     }
   }
 }

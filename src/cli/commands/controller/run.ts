@@ -3,7 +3,11 @@ import { OcmError } from "../../../base/errors.ts";
 import type { ControllerOptions } from "../../../controller/index.ts";
 import { defineCommand, type FlagValues } from "../../command.ts";
 
-const text = <const D extends string>(value: string, help: string, initial: D): { type: "string"; value: string; help: string; default: D } => ({
+const text = <const D extends string>(
+  value: string,
+  help: string,
+  initial: D,
+): { type: "string"; value: string; help: string; default: D } => ({
   type: "string",
   value,
   help,
@@ -11,26 +15,57 @@ const text = <const D extends string>(value: string, help: string, initial: D): 
 });
 
 const flags = {
-  kubeconfig: { type: "string", value: "FILE", help: "the cluster; by default $KUBECONFIG, the Pod's account, then ~/.kube/config" },
+  kubeconfig: {
+    type: "string",
+    value: "FILE",
+    help: "the cluster; by default $KUBECONFIG, the Pod's account, then ~/.kube/config",
+  },
   context: { type: "string", value: "NAME", help: "the context of the kubeconfig" },
   "oci-registry-addr": text("HOST:PORT", "the registry for Snapshots; $OCI_REGISTRY_LOCALHOST wins", ":5000"),
-  "certificate-secret-name": text("NAME", "the Secret whose ca.crt makes that registry trusted", "ocm-registry-tls-certs"),
+  "certificate-secret-name": text(
+    "NAME",
+    "the Secret whose ca.crt makes that registry trusted",
+    "ocm-registry-tls-certs",
+  ),
   "oci-registry-namespace": text("NAMESPACE", "where that Secret is", "ocm-system"),
-  "oci-registry-insecure-skip-verify": { type: "boolean", help: "use that registry with any certificate, or over plain HTTP" },
-  "snapshot-sweep-interval": text("DURATION", "how often to remove artifacts that no Snapshot names; 0 for never", "1h"),
+  "oci-registry-insecure-skip-verify": {
+    type: "boolean",
+    help: "use that registry with any certificate, or over plain HTTP",
+  },
+  "snapshot-sweep-interval": text(
+    "DURATION",
+    "how often to remove artifacts that no Snapshot names; 0 for never",
+    "1h",
+  ),
   "metrics-bind-address": text("[HOST]:PORT", "where to serve /metrics; 0 for nowhere", ":9443"),
   "health-probe-bind-address": text("[HOST]:PORT", "where to serve /healthz and /readyz; 0 for nowhere", ":8081"),
   "events-addr": { type: "string", value: "URL", help: "also post events to Flux's notification controller" },
   concurrent: text("COUNT", "how many objects to work on at a time, not counting slow ones", "8"),
-  "watch-label-selector": { type: "string", value: "SELECTOR", help: "work only on objects with these labels, under a Lease of their own" },
+  "watch-label-selector": {
+    type: "string",
+    value: "SELECTOR",
+    help: "work only on objects with these labels, under a Lease of their own",
+  },
   "no-cross-namespace-refs": { type: "boolean", help: "refuse references to objects in other namespaces" },
   "leader-elect": { type: "boolean", help: "work only while holding the Lease, so that other replicas can stand by" },
-  "leader-election-namespace": { type: "string", value: "NAMESPACE", help: "where the Lease is; by default the Pod's or the context's" },
+  "leader-election-namespace": {
+    type: "string",
+    value: "NAMESPACE",
+    help: "where the Lease is; by default the Pod's or the context's",
+  },
   "leader-election-lease-duration": text("DURATION", "how long a standby waits for a silent leader", "15s"),
   "leader-election-renew-deadline": text("DURATION", "how long a leader goes on without renewing the Lease", "10s"),
   "leader-election-retry-period": text("DURATION", "how often the Lease is renewed, or asked for", "2s"),
-  "kube-api-qps": { type: "string", value: "RATE", help: "limit the requests to the API server per second; no limit by default" },
-  "kube-api-burst": { type: "string", value: "COUNT", help: "how many requests may exceed that rate at once; 30 by default" },
+  "kube-api-qps": {
+    type: "string",
+    value: "RATE",
+    help: "limit the requests to the API server per second; no limit by default",
+  },
+  "kube-api-burst": {
+    type: "string",
+    value: "COUNT",
+    help: "how many requests may exceed that rate at once; 30 by default",
+  },
   "kube-api-rate-limiter-disabled": { type: "boolean", help: "switch off the two flags above" },
   "zap-log-level": text("LEVEL", "error, warn, info, debug, trace, or a number from 0 for info", "info"),
   "zap-encoder": { ...text("FORMAT", "the form of log lines", "json"), choices: ["json", "console"] },
@@ -56,12 +91,18 @@ function electionOf(values: Values): ControllerOptions["election"] {
   const renewDeadlineMs = duration(values, "leader-election-renew-deadline");
   const retryMs = Math.ceil(duration(values, "leader-election-retry-period"));
   if (!(0 < retryMs && retryMs < renewDeadlineMs && renewDeadlineMs < durationMs))
-    throw new OcmError("usage", "the Lease's retry period must be shorter than its renew deadline, and that than its duration");
-  return values["leader-elect"] ? { durationMs, renewDeadlineMs, retryMs, namespace: values["leader-election-namespace"] } : undefined;
+    throw new OcmError(
+      "usage",
+      "the Lease's retry period must be shorter than its renew deadline, and that than its duration",
+    );
+  return values["leader-elect"]
+    ? { durationMs, renewDeadlineMs, retryMs, namespace: values["leader-election-namespace"] }
+    : undefined;
 }
 
 function rateLimitOf(values: Values): ControllerOptions["rateLimit"] {
-  if (values["kube-api-rate-limiter-disabled"] || (values["kube-api-qps"] ?? values["kube-api-burst"]) === undefined) return undefined;
+  if (values["kube-api-rate-limiter-disabled"] || (values["kube-api-qps"] ?? values["kube-api-burst"]) === undefined)
+    return undefined;
   return { qps: positive(values, "kube-api-qps", 20), burst: positive(values, "kube-api-burst", 30) };
 }
 
