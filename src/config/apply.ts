@@ -11,6 +11,7 @@ import {
   credentialsSchema,
   genericSchema,
   memorySchema,
+  repositoriesSchema,
   typed,
 } from "./schemas.ts";
 import type { ConfigEntry } from "./settings.ts";
@@ -64,6 +65,7 @@ function addEntry({ locate, ...entry }: Located, state: Applied): void {
   const { kind, value } = entry;
   state.entries.push(entry);
   if (kind === "credentials") parseWith(credentialsSchema, value, locate);
+  if (kind === "ocm") parseWith(repositoriesSchema, value, locate);
   if (kind === "memory.credentials") parseWith(memorySchema, value, locate);
   if (kind !== "attributes") return;
   for (const [name, given] of Object.entries(parseWith(attributesSchema, value, locate).attributes)) {

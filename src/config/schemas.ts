@@ -1,7 +1,7 @@
 import * as v from "valibot";
 import { isObject, type JsonObject } from "../base/json.ts";
 
-// The configuration types that loading itself acts on. Each feature checks the entries that are its own.
+// The configuration types that are checked on loading. Each feature checks the entries that are its own.
 
 const object = v.custom<JsonObject>(isObject, "must be a map");
 export const typed = v.looseObject({ type: v.string() });
@@ -47,4 +47,11 @@ export const credentialsSchema = v.object({
 export const memorySchema = v.object({
   repoName: v.string(),
   credentials: list(v.object({ credentialsName: v.string(), credentials: properties, reference: v.nullish(typed) })),
+});
+
+const place = v.union([v.string(), typed]);
+
+export const repositoriesSchema = v.object({
+  aliases: table(place),
+  resolvers: list(v.object({ repository: place, prefix: v.nullish(v.string()), priority: v.nullish(v.number()) })),
 });

@@ -53,6 +53,7 @@ describe("files", () => {
       "type: credentials.config.ocm.software\nconsumers:\n- identity: {}\n  credentials: x",
       /ocmconfig:4: consumers\[0\].credentials must be a list/,
     ],
+    ["type: ocm.config.ocm.software\nresolvers: [{prefix: a}]", /ocmconfig:2: resolvers\[0\].repository is missing/],
     [attributes("colour: red"), /ocmconfig:1: unknown attribute "colour"/],
     [attributes("compat: perhaps"), /compat must be true or false/],
     [attributes("hasher: NO-DIGEST"), /SHA-256 or SHA-512/],
