@@ -18,6 +18,21 @@ export interface YamlEvents {
 /** How many characters may be parsed again in search of lines to indent. */
 const REPARSE_BUDGET = 32_000_000;
 
+/** What copying from a web page leaves in a file. The parser stumbles over these only later, with a vague reason. */
+const PASTE_MARKS: [RegExp, string][] = [
+  [/^```/, "remove the ``` around the text"],
+  [/^ *(?:- )?(?:[\w.-]+:|-)?\u00a0/, "a no-break space (U+00A0) stands in place of a blank"],
+];
+
+function pasteError({ mark }: YAMLException, what: string): OcmError | undefined {
+  const lines = mark?.buffer.split("\n", mark.line + 1) ?? [];
+  for (const [pattern, reason] of PASTE_MARKS) {
+    const index = lines.findIndex((line) => pattern.test(line));
+    if (index >= 0) return new OcmError("invalid", `${what}:${index + 1}: not valid YAML: ${reason}`);
+  }
+  return undefined;
+}
+
 function syntaxError(error: unknown, what: string): OcmError {
   if (!(error instanceof YAMLException)) return new OcmError("invalid", `${what}: ${messageOf(error)}`);
   const where = error.mark ? `${what}:${error.mark.line + 1}` : what;
@@ -25,7 +40,7 @@ function syntaxError(error: unknown, what: string): OcmError {
     return new OcmError("limit", `${where}: the YAML is nested deeper than the limit of ${LIMITS.yamlDepth}`);
   const reason = isUnderIndented(error) ? "a bracket or quote before this line is not closed" : error.reason;
   // The parser's own message quotes the text, which may hold secrets.
-  return new OcmError("invalid", `${where}: not valid YAML: ${reason}`);
+  return pasteError(error, what) ?? new OcmError("invalid", `${where}: not valid YAML: ${reason}`);
 }
 
 function isUnderIndented(error: unknown): error is YAMLException & { mark: object } {

@@ -67,6 +67,8 @@ test.each([
   ["a: 1\nb: 2\na: 3", 'f:3: the key "a" is given twice'],
   ["a: [1\nb: 2\nc: 3\n", "f:2: not valid YAML: a bracket or quote"],
   ["a: 1\nb: *x", "f:2: the alias *x has no anchor"],
+  ["```yaml\na: 1\n```", "f:1: not valid YAML: remove the ```"],
+  ["a:\u00a01\nb: 2", "f:1: not valid YAML: a no-break space"],
   ["a: &a [*a]", "contains itself"],
   ["a: {{ .x }}", "a key must be text"],
   ["a: 1\n---\nb: 1", "f holds 2 documents"],
