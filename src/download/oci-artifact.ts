@@ -1,29 +1,18 @@
-import * as v from "valibot";
 import { OcmError } from "../base/errors.ts";
-import { isObject, type JsonObject } from "../base/json.ts";
-import { fields, parseWith } from "../base/schema.ts";
+import { sameJson } from "../base/json.ts";
 import { copyGraph } from "../oci/copy.ts";
 import { type ArtifactName, parseArtifactName } from "../oci/reference.ts";
 import { asGraph } from "../repository/artifact.ts";
 import { formatImage } from "../repository/image-select.ts";
 import { imageIn, type ImageLocation, locateImage, openImage } from "../repository/image.ts";
 import { tagOf } from "../repository/oci-layout.ts";
-import { locateRepository } from "../repository/reference.ts";
+import { uploadRegistry } from "../transfer/image-names.ts";
 import type { Handler, HandlerContext } from "./output.ts";
 
-const configSchema = fields({
-  ociRef: v.optional(v.string()),
-  repository: v.optional(v.custom<JsonObject>(isObject, "must be a repository specification")),
-  namespacePrefix: v.optional(v.string()),
-});
-
-/** The configured place, whose `repository` is the start of all names in it. */
+/** The configured registry, whose `repository` is the start of all names in it. */
 function configuredPlace({ client, config }: HandlerContext): ImageLocation | undefined {
-  const given = typeof config === "string" ? { ociRef: config } : (config ?? {});
-  const { ociRef, repository, namespacePrefix } = parseWith(configSchema, given, "the configuration of oci/artifact");
-  const where = ociRef || repository;
-  if (!where) return undefined;
-  return imageIn({ ...locateRepository(where, client.settings), typed: true }, { repository: namespacePrefix });
+  if (!config || sameJson(config, {})) return undefined;
+  return imageIn({ spec: uploadRegistry(client.settings, config), create: false, typed: true }, {});
 }
 
 function targetOf(context: HandlerContext, hint: ArtifactName): ImageLocation {

@@ -4,7 +4,8 @@ import { OcmError } from "../base/errors.ts";
 import { statIfPresent } from "../base/files.ts";
 import type { ArchiveFormat } from "../oci/store.ts";
 import type { Client, ComponentVersion } from "../repository/types.ts";
-import { transferVersions } from "../transfer/index.ts";
+import { planTransfer } from "../transfer/plan.ts";
+import { runTransfer } from "../transfer/run.ts";
 import { refuseLinks, safeSegments } from "./paths.ts";
 
 /** The folder that stands for a repository: a registry's host and path, or an archive if that is a folder. */
@@ -35,7 +36,7 @@ export async function downloadVersion(
   client: Client,
   version: ComponentVersion,
   path: string,
-  format?: ArchiveFormat,
+  { format, onBytes }: { format?: ArchiveFormat; onBytes?: (count: number) => void } = {},
 ): Promise<void> {
   if ((await statIfPresent(path))?.isDirectory() && (await readdir(path)).length > 0)
     throw new OcmError("conflict", `the folder ${path} is not empty`, {
@@ -45,6 +46,11 @@ export async function downloadVersion(
     { type: "ComponentArchive", filePath: path },
     { write: true, create: true, empty: true, format },
   );
-  await transferVersions(client, [version], archive, {});
+  const plan = await planTransfer(client, [version], archive, { disableUploads: true });
+  const { versions } = await runTransfer(plan, {
+    commit: false,
+    onEvent: (event) => event.type === "bytes" && onBytes?.(event.count),
+  });
+  if (versions[0]?.error) throw versions[0].error;
   await archive.commit();
 }

@@ -24,7 +24,7 @@ export function testClient({ logins = [], env = {}, attributes = {}, config = []
 }
 
 /** Reads what an access yields. */
-export async function read(access, client = testClient(), version = undefined) {
+export async function read(access, client = testClient(), version?) {
   const artifact = await openArtifact(client, access, version);
   const content = await asContent(artifact);
   const bytes = await buffer(content.open());

@@ -81,7 +81,7 @@ describe("images", () => {
 });
 
 describe("ocm", () => {
-  const pointer = (name, more = {}, referencePath = undefined) => ({
+  const pointer = (name, more = {}, referencePath?) => ({
     type: "ocm",
     resourceRef: { resource: { name }, referencePath },
     ...more,

@@ -14,6 +14,7 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { bytesContent, streamContent, verified } from "../../src/base/content.ts";
 import { digestOf } from "../../src/base/digest.ts";
+import { compareText } from "../../src/base/json.ts";
 import { writeTar } from "../../src/base/tar.ts";
 import { extractTar } from "../../src/download/extract.ts";
 import { extractLayers, mergeLayers } from "../../src/download/layers.ts";
@@ -26,7 +27,7 @@ const folder = { type: "directory" };
 const tree = (path) =>
   readdirSync(path, { recursive: true })
     .map((name) => name.replaceAll("\\", "/"))
-    .sort();
+    .sort(compareText);
 
 describe.skipIf(process.platform === "win32")("extractTar", () => {
   it("writes files, folders and links with their modes, but no set-user-ID bit", async () => {

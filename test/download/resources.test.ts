@@ -18,7 +18,7 @@ import { expectImage, pushImage, storageOf } from "../support/images.ts";
 import { startRegistry } from "../support/registry.ts";
 import { workspace } from "../support/workspace.ts";
 
-const blob = (data, mediaType = undefined) => ({ kind: "blob", content: bytesContent(data, mediaType) });
+const blob = (data, mediaType?) => ({ kind: "blob", content: bytesContent(data, mediaType) });
 const named = (value) => [{ name: "downloadName", value }];
 
 async function graph(configType, ...parts) {
