@@ -62,6 +62,13 @@ export async function withClient<T>(
     });
     try {
       return await work(client);
+    } catch (error) {
+      for (let cause = error; cause instanceof Error; cause = cause.cause) {
+        // Only the frames: the message of a cause, such as a parser's, may quote a secret.
+        const frames = cause.stack?.match(/^ +at .*/gm)?.map((frame) => frame.trim());
+        logger.log({ level: "trace", realm: "ocm/cli", message: `${cause.name} ${frames?.join(" ")}` });
+      }
+      throw error;
     } finally {
       await client.close();
     }

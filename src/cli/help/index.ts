@@ -22,6 +22,10 @@ export function flagMeaning(flag: Flag): string {
   return remarks.length > 0 ? `${flag.help} (${remarks.join("; ")})` : flag.help;
 }
 
+export function summaryOf({ summary }: Command): string {
+  return summary.charAt(0).toUpperCase() + summary.slice(1);
+}
+
 export function usageOf(entry: CommandEntry, command: Command): string {
   const flags = Object.keys(command.flags).length > 0 ? "[FLAGS]" : "";
   return ["ocm", fullName(entry), flags, command.usage].filter(Boolean).join(" ");
@@ -46,7 +50,7 @@ function sections(...parts: (string | [title: string, body: string] | false | un
 export function commandHelp(entry: CommandEntry, command: Command): string {
   const aliases = aliasesOf(entry.kind ?? entry.verb).join(", ");
   return sections(
-    command.summary,
+    summaryOf(command),
     ["Usage", `  ${usageOf(entry, command)}`],
     command.description && wrap(command.description),
     ["Examples", command.examples.map((example) => example.replace(/^/gm, "  ")).join("\n")],
@@ -59,7 +63,7 @@ export function commandHelp(entry: CommandEntry, command: Command): string {
 /** The help for `ocm` itself, or for the commands that start with `path`. */
 export async function groupHelp(path: readonly string[], group: readonly CommandEntry[]): Promise<string> {
   const rows = await Promise.all(
-    group.map(async (entry): Promise<[string, string]> => [fullName(entry), (await entry.load()).command.summary]),
+    group.map(async (entry): Promise<[string, string]> => [fullName(entry), summaryOf((await entry.load()).command)]),
   );
   const commands = definitions(rows.sort(([a], [b]) => (a < b ? -1 : 1)));
   const more = `"ocm help COMMAND" explains a command, with examples.`;
