@@ -42,3 +42,16 @@ export function requireBase64(text: string): Buffer {
 export function hexDigest(algorithm: string, text: string): string {
   return createHash(algorithm).update(bytesOf(text)).digest("hex");
 }
+
+export function uint32(value: number): Buffer {
+  const bytes = Buffer.alloc(4);
+  bytes.writeUInt32BE(value >>> 0);
+  return bytes;
+}
+
+export const lengthPrefixed = (bytes: Buffer): Buffer => Buffer.concat([uint32(bytes.length), bytes]);
+
+export function base64Lines(bytes: Buffer, width: number): string {
+  const text = bytes.toString("base64");
+  return width > 0 && width < text.length ? text.replace(new RegExp(`.{${width}}(?!$)`, "g"), "$&\n") : text;
+}

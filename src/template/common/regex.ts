@@ -97,3 +97,8 @@ export class Regex {
     return [0, ...used.map(({ end }) => end)].map((from, index) => text.slice(from, used[index]?.start));
   }
 }
+
+/** A pattern that matches just this text. */
+export function quoteRegex(text: string): string {
+  return text.replace(/[\\.+*?()|[\]{}^$]/g, "\\$&");
+}

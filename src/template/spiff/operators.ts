@@ -2,7 +2,7 @@ import { compareText } from "../../base/json.ts";
 import type { Budget } from "../common/budget.ts";
 import { fail } from "../common/errors.ts";
 import { int64 } from "../common/numbers.ts";
-import { formatAddress, parseAddress, requireAddress, requireNetwork } from "./addresses.ts";
+import { formatAddress, parseAddress, requireAddress, requireNetwork } from "../common/addresses.ts";
 import {
   asInteger,
   isDict,

@@ -1,5 +1,5 @@
 import { stringifyJson } from "../../../base/json.ts";
-import { bytesOf, requireBase64, textOf } from "../../common/bytes.ts";
+import { base64Lines, bytesOf, requireBase64, textOf } from "../../common/bytes.ts";
 import { fail, quoted } from "../../common/errors.ts";
 import { formatFloat, int64, parseBoolean, parseFloat64, parseInteger, truncate } from "../../common/numbers.ts";
 import { evaluateDocument } from "../cascade.ts";
@@ -10,11 +10,6 @@ import { toJson, toYaml } from "../output.ts";
 import { readDocuments } from "../read.ts";
 import { asInteger, asString, simpleText, Template, type Value, wrongType } from "../value.ts";
 import type { Builtin, Builtins } from "./builtin.ts";
-
-export function base64Lines(bytes: Buffer, width: number): string {
-  const text = bytes.toString("base64");
-  return width > 0 && width < text.length ? text.replace(new RegExp(`.{${width}}(?!$)`, "g"), "$&\n") : text;
-}
 
 /** What `read` and `parse` make of content. A dot in front of the mode makes the content the root for `.name`. */
 export function interpret(bytes: Buffer, mode: string, file: string, context: Context): Value {

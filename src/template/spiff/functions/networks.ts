@@ -1,5 +1,5 @@
 import { fail } from "../../common/errors.ts";
-import { type Address, formatAddress, requireAddress, requireNetwork } from "../addresses.ts";
+import { type Address, formatAddress, requireAddress, requireNetwork } from "../../common/addresses.ts";
 import { follow, memberAt, pairsOf } from "../navigate.ts";
 import type { Context, Item } from "../node.ts";
 import { complete } from "../resolve.ts";

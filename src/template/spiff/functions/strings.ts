@@ -2,7 +2,7 @@ import { byteLength, sliceBytes } from "../../common/bytes.ts";
 import { lowerCase, upperCase } from "../../common/case.ts";
 import { fail } from "../../common/errors.ts";
 import { sprintf } from "../../common/printf.ts";
-import { Regex } from "../../common/regex.ts";
+import { quoteRegex, Regex } from "../../common/regex.ts";
 import { baseName, dirName, joinText, replaceText, splitText, trimCharacters } from "../../common/strings.ts";
 import { parseUrl, percentDecode } from "../../common/url.ts";
 import { call } from "../lambda.ts";
@@ -52,8 +52,7 @@ function replaceLiterally([text, from, to, limit]: Value[], context: Context): s
   const count = optionalCount(limit, -1);
   if (!(to instanceof Lambda))
     return replaceText(asString(text), asString(from), asString(to), count, context.run.budget);
-  const literal = asString(from).replace(/[^\w\u0080-\uffff]/g, "\\$&");
-  return replaceMatches([text, literal, to, limit], context);
+  return replaceMatches([text, quoteRegex(asString(from)), to, limit], context);
 }
 
 function replaceMatches([text, pattern, to, limit]: Value[], context: Context): string {

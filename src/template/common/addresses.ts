@@ -1,4 +1,4 @@
-import { fail, quoted } from "../common/errors.ts";
+import { fail, quoted } from "./errors.ts";
 
 /** An IPv4 or IPv6 address; with a `prefix`, a network in CIDR notation. */
 export interface Address {
