@@ -1,10 +1,12 @@
+import { X509Certificate } from "node:crypto";
+import { readFile } from "node:fs/promises";
 import { parseDuration } from "../base/duration.ts";
-import { OcmError } from "../base/errors.ts";
+import { concerning, OcmError } from "../base/errors.ts";
 import { getOwn, isObject, type Json, type JsonObject, setOwn } from "../base/json.ts";
-import { readTextFile } from "../base/text.ts";
+import { decodeText, parseSize } from "../base/text.ts";
 import type { HttpOptions } from "../http/client.ts";
 import type { HostSettings } from "../http/types.ts";
-import { entriesOf, type Settings } from "./settings.ts";
+import { entriesOf, expandHome, type Settings } from "./settings.ts";
 
 interface Field {
   expected: string;
@@ -25,16 +27,11 @@ const duration: Field = {
   },
 };
 
-function bytesIn(text: string): number {
-  const [, amount, power = "", binary] = /^(\d+) ?(?:([KMG])(i)?)?B?$/i.exec(text) ?? [];
-  return Number(amount) * (binary ? 1024 : 1000) ** " KMG".indexOf(power.toUpperCase());
-}
-
 // A chunk is held in memory.
 const size: Field = {
   expected: "a size such as 4MiB, up to 1GiB",
   read(value) {
-    const bytes = count(0).read(typeof value === "string" ? bytesIn(value) : value);
+    const bytes = count(0).read(typeof value === "string" ? (parseSize(value) ?? null) : value);
     return bytes !== undefined && bytes <= 1024 ** 3 ? bytes : undefined;
   },
 };
@@ -73,17 +70,22 @@ function hostSettingsFrom(value: JsonObject, where: string): Partial<HostSetting
   return Object.fromEntries(given);
 }
 
+/** DER starts with the tag of a sequence. */
+function pemOf(bytes: Buffer, what: string): string {
+  return bytes[0] === 0x30 ? new X509Certificate(bytes).toString() : decodeText(bytes, what);
+}
+
 async function configuredRoots(settings: Settings): Promise<string> {
   const holders = [...entriesOf(settings, "rootcerts").map((entry) => entry.value), settings.attributes.rootcerts];
   const specs = holders
     .flatMap((holder) => (isObject(holder) ? [holder.rootCertificates].flat() : []))
     .filter(isObject);
   const texts = specs.map(async ({ path, data, stringdata }) => {
-    if (typeof path === "string") return readTextFile(path);
-    if (typeof data === "string") return Buffer.from(data, "base64").toString();
+    if (typeof path === "string") return pemOf(await readFile(expandHome(path, settings.home)), path);
+    if (typeof data === "string") return pemOf(Buffer.from(data, "base64"), "its data");
     return typeof stringdata === "string" ? stringdata : "";
   });
-  return (await Promise.all(texts)).join("\n");
+  return (await concerning("a root certificate", () => Promise.all(texts))).join("\n");
 }
 
 /** What the configuration and the environment say about the network. */
