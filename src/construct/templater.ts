@@ -22,7 +22,7 @@ export async function runSpiff(
 
 async function render(name: Templater, text: string, values: JsonObject, file: string): Promise<string> {
   if (name === "subst") return (await import("../template/subst/index.ts")).renderSubst(text, values, { file });
-  if (name === "go") throw new OcmError("unsupported", "go templates are not available");
+  if (name === "go") return (await import("../template/go/index.ts")).renderGoTemplate(text, values, { file });
   return text;
 }
 
