@@ -60,18 +60,18 @@ export function sortedEntries(map: Dict): [string, Value][] {
   return [...map].sort(([a], [b]) => compareText(a, b));
 }
 
-/** Two numbers in a form in which they compare, if Go or a `Whole` allows it. */
-export function comparableNumbers(a: Value, b: Value): [bigint | number, bigint | number] | undefined {
+/** How two numbers compare, if Go or a `Whole` allows it. */
+export function numberOrder(a: Value, b: Value): number | undefined {
   const [x, y] = [a instanceof Whole ? a.value : a, b instanceof Whole ? b.value : b];
   if ((typeof x !== "bigint" && typeof x !== "number") || (typeof y !== "bigint" && typeof y !== "number"))
     return undefined;
-  return typeof x === typeof y || x !== a || y !== b ? [x, y] : undefined;
+  return typeof x === typeof y || x !== a || y !== b ? Number(x > y) - Number(x < y) : undefined;
 }
 
 export function isDeepEqual(a: Value, b: Value | undefined, budget: Budget): boolean {
   budget.step();
-  const numbers = comparableNumbers(a, b ?? null);
-  if (numbers) return numbers[0] <= numbers[1] && numbers[0] >= numbers[1];
+  const order = numberOrder(a, b ?? null);
+  if (order !== undefined) return order === 0;
   if (Array.isArray(a))
     return Array.isArray(b) && a.length === b.length && a.every((item, i) => isDeepEqual(item, b[i], budget));
   if (a instanceof Map)

@@ -7,7 +7,7 @@ import { follow, pairsOf, stepsText } from "./navigate.ts";
 import type { Context, Item } from "./node.ts";
 import { applyOperator, concatenate } from "./operators.ts";
 import { parseDirective } from "./parser.ts";
-import { followReference } from "./references.ts";
+import { followReference, showSorted } from "./references.ts";
 import { complete, surface } from "./resolve.ts";
 import { attempt } from "./run.ts";
 import { positionAtPath, positionOf, stubAt } from "./stubs.ts";
@@ -149,7 +149,14 @@ function builtin({ name, args, curry: curried }: Of<"builtin">, context: Context
     fail(`unknown function ${quoted(name)}${hint}; a lambda is called as .${name}(…) or (${name})(…)`);
   }
   const values = evaluateArguments(args, context);
-  if (!curried) return applyBuiltin(name, values, context);
+  if (curried) return curryBuiltin(name, values, context);
+  const result = applyBuiltin(name, values, context);
+  const [first] = args;
+  if (name === "sort" && first?.value.kind === "reference" && !first.spread) showSorted(first.value, result, context);
+  return result;
+}
+
+function curryBuiltin(name: string, values: Value[], context: Context): Lambda {
   const body = (inner: Context): Value =>
     applyBuiltin(name, values.concat(inner.scope?.names?.get("__args") as Value[]), inner);
   const text = `lambda|__args...|->${name}(…)`;

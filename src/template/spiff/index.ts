@@ -5,13 +5,13 @@ import { asLimitError, Budget, type TemplateLimits } from "../common/budget.ts";
 import { evaluateDocument, prepareStubs, type Source } from "./cascade.ts";
 import { evaluate } from "./evaluate.ts";
 import { toJson } from "./output.ts";
-import { readDocuments } from "./read.ts";
+import { type Dialect, readDocuments } from "./read.ts";
 import { NodeError, type Run, type SpiffAccess } from "./run.ts";
 import { shapeOf } from "./shape.ts";
 import { asDict, fromJson } from "./value.ts";
 
 /** How a spiff template is evaluated. */
-export interface SpiffOptions {
+export interface SpiffOptions extends Dialect {
   /** Names the template in errors. */
   file: string;
   /** Values that references find if the document has no field of that name. */
@@ -20,18 +20,15 @@ export interface SpiffOptions {
   stubs?: readonly { text: string; file: string }[] | undefined;
   /** What the template may reach. By default, nothing. */
   access?: SpiffAccess | undefined;
-  /** Read the template as YAML 1.2, as `--templater spiff` does: `yes` is a string, and `<<` is only for anchors. */
-  plainYaml?: boolean | undefined;
   limits?: Partial<TemplateLimits> | undefined;
 }
 
 function evaluateAll(input: Json, options: SpiffOptions, run: Run): Json[] {
   const { budget } = run;
-  const read = (text: string, file: string, plainYaml?: boolean): Source[] =>
-    readDocuments(text, file, budget, plainYaml).map((value) => ({ value, file }));
+  const read = (text: string, file: string, dialect?: Dialect): Source[] =>
+    readDocuments(text, file, budget, dialect).map((value) => ({ value, file }));
   const { file } = options;
-  const templates =
-    typeof input === "string" ? read(input, file, options.plainYaml) : [{ value: fromJson(input, budget), file }];
+  const templates = typeof input === "string" ? read(input, file, options) : [{ value: fromJson(input, budget), file }];
   run.bindings = options.bindings && asDict(fromJson(options.bindings, budget));
   const stubs = prepareStubs(
     (options.stubs ?? []).flatMap((stub) => read(stub.text, stub.file)),

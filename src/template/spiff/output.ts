@@ -24,6 +24,7 @@ export function toJson(root: Value, budget: Budget, final = false): Json {
     if (value instanceof Template) return convert(value.written);
     count("");
     if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+    if (isList(value) && final && value.shownAs) return convert(value.shownAs);
     if (isList(value)) return value.filter((_, index) => isShown(value.marks?.get(index))).map(convert);
     if (!isDict(value)) return value ?? null;
     const object: JsonObject = {};

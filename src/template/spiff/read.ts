@@ -1,8 +1,7 @@
 import { EVENT_ID, getScalarValue, SCALAR_STYLE } from "js-yaml";
-import type { Json } from "../../base/json.ts";
 import { childrenOf, lineOfNode, nodeError, readYamlEvents, type YamlEvents } from "../../base/yaml-events.ts";
 import { plainValue } from "../../base/yaml-scalars.ts";
-import { type Path, stepInto, valuesOf } from "../../base/yaml-values.ts";
+import { type Path, stepInto, valuesOf, type YamlOptions } from "../../base/yaml-values.ts";
 import type { Budget } from "../common/budget.ts";
 import { quoted } from "../common/errors.ts";
 import { fromJson, isDict, isList, type Value } from "./value.ts";
@@ -44,11 +43,16 @@ function restoreFloat(root: Value, path: Path): void {
   else if (isList(parent)) parent[Number(last)] = Number(value);
 }
 
-/**
- * The documents of a text. spiff's own dialect is YAML 1.1 in which `<<` may hold an expression;
- * `plainYaml` is YAML 1.2 without that.
- */
-export function readDocuments(text: string, file: string, budget: Budget, plainYaml = false): Value[] {
+/** How the YAML of a template is read. By default it is YAML 1.1, in which `<<` may hold an expression. */
+export interface Dialect {
+  /** Read YAML 1.2, as `--templater spiff` does: `yes` is a string, and `<<` is only for anchors. */
+  plainYaml?: boolean | undefined;
+  /** Picks the numbers and booleans that stay the text they are spelled as, such as the version `1.10`. */
+  keepText?: YamlOptions["keepText"];
+}
+
+export function readDocuments(text: string, file: string, budget: Budget, dialect: Dialect = {}): Value[] {
+  const { plainYaml = false } = dialect;
   const yaml = readYamlEvents(text, file);
   const roots: number[] = [];
   yaml.events.forEach((event, node) => {
@@ -59,9 +63,9 @@ export function readDocuments(text: string, file: string, budget: Budget, plainY
     const floats: Path[] = [];
     const keepText = (path: Path, spelling: string): boolean => {
       if (!plainYaml && /^[-+\d_]*[.eE]/.test(spelling)) floats.push([...path]);
-      return false;
+      return dialect.keepText?.(path, spelling) ?? false;
     };
-    const value = fromJson(valuesOf(yaml, [root], { yaml11: !plainYaml, keepText })[0] as Json, budget);
+    const value = fromJson(valuesOf(yaml, [root], { yaml11: !plainYaml, keepText })[0], budget);
     for (const path of floats) restoreFloat(value, path);
     addPositions(value, (path) => `${file}:${lineAtPath(yaml, root, path)}`);
     return value;

@@ -1,12 +1,14 @@
 import { realpathSync } from "node:fs";
 import { dirname } from "node:path";
+import { compareText } from "../../base/json.ts";
 import { fail, quoted } from "../common/errors.ts";
 import { follow, memberAt } from "./navigate.ts";
 import { type Context, type Document, type Item, Node, type Scope } from "./node.ts";
+import { complete } from "./resolve.ts";
 import type { Run } from "./run.ts";
 import type { Reference, Step } from "./syntax.ts";
 import { followTag } from "./tags.ts";
-import { dictOf, isList, Lambda, Template } from "./value.ts";
+import { asList, dictOf, isList, Lambda, Template, type Value } from "./value.ts";
 
 /** The version of spiff whose language this is. */
 const LANGUAGE_VERSION = "v1.7.0-beta-7";
@@ -88,4 +90,18 @@ export function followReference({ tag, fromRoot, path }: Reference, context: Con
         return followName(path.slice(1), homeOf(context), run);
   }
   return followName(path, scope, run);
+}
+
+/**
+ * Go's `sort` works in place. That shows in the result if the list comes after the call in the order of keys,
+ * and the result must be the same here. Other references still see the list as it is written.
+ */
+export function showSorted(reference: Reference, sorted: Value, context: Context): void {
+  const { node, scope, run } = context;
+  const { fromRoot, path, tag } = reference;
+  const first = fromRoot ? node.document.root : lookUp(String(path[0]), scope, run);
+  if (tag !== undefined || !(first instanceof Node)) return;
+  const listPath = [...first.path(), ...path.slice(fromRoot ? 0 : 1)];
+  const list = asList(complete(followReference(reference, context)));
+  if (!list.marks && compareText(node.path().join("\0"), listPath.join("\0")) < 0) list.shownAs = [...asList(sorted)];
 }

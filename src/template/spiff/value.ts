@@ -27,6 +27,8 @@ interface Annotations<Key> {
 export interface List extends Array<Value>, Annotations<number> {
   /** The field that names the entries, if it is not `name`. */
   keyField?: string | undefined;
+  /** The entries in the order in which the result shows them, if `sort` has changed that. */
+  shownAs?: List;
 }
 export interface Dict extends Map<string, Value>, Annotations<string> {}
 

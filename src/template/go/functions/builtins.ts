@@ -7,7 +7,7 @@ import { joinText } from "../../common/strings.ts";
 import { percentEncode } from "../../common/url.ts";
 import {
   type Callable,
-  comparableNumbers,
+  numberOrder,
   isDeepEqual,
   isTrue,
   kindOf,
@@ -21,8 +21,7 @@ import { any, boolean, fixed, type Functions, integer, string, variadic, wrongAr
 
 function order(a: Value, b: Value): number {
   if (typeof a === "string" && typeof b === "string") return compareText(a, b);
-  const [x, y] = comparableNumbers(a, b) ?? fail(`cannot compare ${typeOf(a)} with ${typeOf(b)}`);
-  return Number(x > y) - Number(x < y);
+  return numberOrder(a, b) ?? fail(`cannot compare ${typeOf(a)} with ${typeOf(b)}`);
 }
 
 function isEqual(a: Value, b: Value): boolean {

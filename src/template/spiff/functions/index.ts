@@ -6,9 +6,12 @@ import { MANY } from "./builtin.ts";
 import { collectionFunctions } from "./collections.ts";
 import { conversionFunctions } from "./conversion.ts";
 import { evaluationFunctions } from "./evaluation.ts";
+import { keyFunctions } from "./keys.ts";
 import { networkFunctions } from "./networks.ts";
+import { passwordFunctions } from "./passwords.ts";
 import { stringFunctions } from "./strings.ts";
 import { systemFunctions } from "./system.ts";
+import { validatorFunctions } from "./validators.ts";
 import { versionFunctions } from "./versions.ts";
 
 export const BUILTINS = new Map(
@@ -20,6 +23,9 @@ export const BUILTINS = new Map(
     ...versionFunctions,
     ...networkFunctions,
     ...systemFunctions,
+    ...passwordFunctions,
+    ...keyFunctions,
+    ...validatorFunctions,
   }),
 );
 
