@@ -21,7 +21,7 @@ export interface FileSystem {
 }
 
 /** A path without `.`, `..` and needless slashes. A leading slash means the root of the file system. */
-export function cleanPath(path: string): string {
+export function innerPath(path: string): string {
   const names: string[] = [];
   for (const name of path.split("/")) {
     if (name === "" || name === ".") continue;
@@ -54,14 +54,14 @@ export function memoryFileSystem(files: Readonly<Record<string, Uint8Array | str
     for (const entry of entries) {
       if (entry.path.length > LONGEST_PATH)
         throw new OcmError("limit", `a path is longer than ${LONGEST_PATH} characters`);
-      stage({ ...entry, path: cleanPath(entry.path) });
+      stage({ ...entry, path: innerPath(entry.path) });
     }
     for (const [path, entry] of staged) stored.set(path, entry);
   };
   store(Object.entries(files).map(([path, data]) => ({ path, data: Buffer.from(data) })));
   return {
     list: async () => [...stored.keys()].filter(Boolean).sort(compareText),
-    read: async (path) => stored.get(cleanPath(path)),
+    read: async (path) => stored.get(innerPath(path)),
     write: async (entries) => store(entries),
   };
 }
@@ -77,7 +77,7 @@ export async function readEntries(fileSystem: FileSystem): Promise<FileEntry[]> 
 
 /** The file at a path. If there is none, the error suggests the one that was probably meant. */
 export async function requireEntry(fileSystem: FileSystem, path: string): Promise<FileEntry & { data: Uint8Array }> {
-  const entry = await fileSystem.read(cleanPath(path));
+  const entry = await fileSystem.read(innerPath(path));
   if (entry?.data) return { ...entry, data: entry.data };
   if (entry) throw new OcmError("invalid", `${JSON.stringify(path)} is a folder, not a file`);
   const paths = await fileSystem.list();

@@ -5,7 +5,7 @@ import { concat } from "../base/bytes.ts";
 import { concerning, OcmError } from "../base/errors.ts";
 import { ifAbsent, statIfPresent, writeNewFile } from "../base/files.ts";
 import { compareText } from "../base/json.ts";
-import { cleanPath, type FileEntry, type FileSystem, kindConflict, leadsOutside } from "./file-system.ts";
+import { innerPath, type FileEntry, type FileSystem, kindConflict, leadsOutside } from "./file-system.ts";
 
 /**
  * The file system of a folder, which need not exist before the first write. Symbolic links are followed as long as
@@ -37,7 +37,7 @@ async function realLocation(path: string): Promise<string> {
 }
 
 async function locate(root: string, path: string): Promise<{ location: string; path: string }> {
-  const location = await realLocation(join(root, ...cleanPath(path).split("/")));
+  const location = await realLocation(join(root, ...innerPath(path).split("/")));
   const inside = relative(await realLocation(root), location);
   if (isAbsolute(inside) || inside.split(sep)[0] === "..") throw leadsOutside(path);
   return { location, path: inside.split(sep).join("/") };

@@ -22,6 +22,16 @@ function optional<S extends v.GenericSchema>(schema: S): v.GenericSchema<unknown
   );
 }
 
+/** To valibot, a list would be a map that lacks the optional fields. */
+function mapWith<E extends v.ObjectEntries>(
+  entries: E,
+): v.GenericSchema<unknown, v.InferOutput<v.ObjectSchema<E, undefined>>> {
+  return v.pipe(
+    anyMap as v.GenericSchema,
+    v.object(entries) as v.GenericSchema<unknown, v.InferOutput<v.ObjectSchema<E, undefined>>>,
+  );
+}
+
 const text = optional(v.string());
 
 const resourceReference = v.object({ resource: identity, referencePath: optional(v.array(identity)) });
@@ -57,15 +67,15 @@ const localizationRule = v.object({
   tag: text,
 });
 
-export const configData = v.object({
+const configuration = mapWith({
+  defaults: optional(anyMap),
+  schema: anyJson,
+  rules: optional(v.array(v.object({ file: v.string(), path: v.string(), value: anyJson }))),
+});
+
+export const configData = mapWith({
   localization: optional(v.array(localizationRule)),
-  configuration: optional(
-    v.object({
-      defaults: optional(anyMap),
-      schema: anyJson,
-      rules: optional(v.array(v.object({ file: v.string(), path: v.string(), value: anyJson }))),
-    }),
-  ),
+  configuration: optional(configuration),
 });
 
 /** The rules that the controllers' Localization and Configuration apply. */

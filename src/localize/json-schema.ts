@@ -1,8 +1,9 @@
+import { runInNewContext } from "node:vm";
 import type { ErrorObject, Options, ValidateFunction } from "ajv";
-import { hasCode, messageOf, OcmError } from "../base/errors.ts";
+import { messageOf, OcmError } from "../base/errors.ts";
 import { isObject, type Json, type JsonObject, stringifyJson } from "../base/json.ts";
 import { formatPath } from "../base/schema.ts";
-import { withPatternTimeLimit } from "./limits.ts";
+import { LOCALIZE_LIMITS } from "./limits.ts";
 
 const SHOWN_VIOLATIONS = 10;
 const OPTIONS: Options = { allErrors: true, strict: false, logger: false, ownProperties: true, unicodeRegExp: false };
@@ -55,17 +56,23 @@ function plain<T extends Json>(value: T): T {
   return JSON.parse(stringifyJson(value)) as T;
 }
 
+/** A pattern may backtrack without end. Only code that was started through `vm` can be interrupted. */
+function passes(validate: ValidateFunction, value: Json): boolean {
+  const seconds = LOCALIZE_LIMITS.schemaSeconds;
+  try {
+    return runInNewContext("run()", { run: () => validate(value) }, { timeout: seconds * 1000 }) as boolean;
+  } catch (error) {
+    const problem =
+      error instanceof RangeError ? "refers to itself without end" : `takes longer than the limit of ${seconds} s`;
+    throw new OcmError("limit", `the JSON Schema ${problem}`, { cause: error });
+  }
+}
+
 /** Fails, naming each field at fault, unless `value` fits the schema. The schema's defaults are not applied. */
 export async function checkSchema(schema: Json, value: Json, what: string): Promise<void> {
   if (!isObject(schema) && typeof schema !== "boolean") throw new OcmError("invalid", "the JSON Schema must be a map");
   const validate = await compile(plain(schema));
-  try {
-    if (withPatternTimeLimit(() => validate(plain(value)))) return;
-  } catch (error) {
-    throw hasCode(error, "limit")
-      ? error
-      : new OcmError("invalid", "the JSON Schema refers to itself without end", { cause: error });
-  }
+  if (passes(validate, plain(value))) return;
   const problems = [...new Set(validate.errors?.map(describe))];
   const more = problems.length > SHOWN_VIOLATIONS ? `; and ${problems.length - SHOWN_VIOLATIONS} more` : "";
   throw new OcmError(

@@ -1,6 +1,3 @@
-import { runInNewContext } from "node:vm";
-import { OcmError } from "../base/errors.ts";
-
 const MiB = 1024 * 1024;
 
 /** Bounds on what rules and templates may cost; docs/localization.md lists them. */
@@ -15,17 +12,6 @@ export const LOCALIZE_LIMITS = {
   listPadding: 10_000,
   /** Components in what a CUE program sees, each counted as often as it is referenced. */
   viewComponents: 10_000,
-  /** For one path with `test()`, or one check against a schema. */
-  patternSeconds: 5,
+  /** For one check against a JSON Schema. */
+  schemaSeconds: 5,
 } as const;
-
-/** Runs code that matches regular expressions from outside. One that backtracks without end is interrupted. */
-export function withPatternTimeLimit<T>(work: () => T): T {
-  const seconds = LOCALIZE_LIMITS.patternSeconds;
-  try {
-    return runInNewContext("work()", { work }, { timeout: seconds * 1000 }) as T;
-  } catch (error) {
-    if ((error as { code?: string }).code !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
-    throw new OcmError("limit", `matching regular expressions took longer than the limit of ${seconds} s`);
-  }
-}

@@ -1,19 +1,18 @@
 import { mkdtemp, readdir, rm, stat } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, relative } from "node:path";
-import { openArtifact } from "../access/index.ts";
 import { readAll } from "../base/content.ts";
 import { OcmError } from "../base/errors.ts";
 import { fileContent } from "../base/files.ts";
 import { gunzipIfPacked } from "../base/gzip.ts";
 import type { Log } from "../base/log.ts";
 import { formatBytes } from "../base/text.ts";
+import { openChecked } from "../download/checked.ts";
 import { downloadResource } from "../download/index.ts";
 import { describeElement } from "../model/identity.ts";
 import type { Resource } from "../model/types.ts";
 import { asContent } from "../repository/artifact.ts";
 import type { Client, ComponentVersion } from "../repository/types.ts";
-import { checkedArtifact } from "../signing/resource-digest.ts";
 import { type FileSystem, memoryFileSystem, readEntries } from "./file-system.ts";
 import { folderFileSystem } from "./folder.ts";
 import { LOCALIZE_LIMITS } from "./limits.ts";
@@ -31,7 +30,7 @@ export function describeResource({ resource }: Located): string {
 export async function readResource(client: Client, located: Located): Promise<Uint8Array> {
   const { version, resource } = located;
   const what = describeResource(located);
-  const artifact = await checkedArtifact(await openArtifact(client, resource.access, version), resource.digest, what);
+  const artifact = await openChecked(client, version, resource);
   return readAll(gunzipIfPacked((await asContent(artifact)).open(), what), LOCALIZE_LIMITS.rulesBytes, what);
 }
 

@@ -8,7 +8,7 @@ import { warn } from "./warn.ts";
 import { type Document, openDocument } from "./yaml/document.ts";
 
 function apply(mapping: ValueMapping, target: Document, { log }: SubstituteOptions): void {
-  const subject = `${target.name}: the path ${JSON.stringify(mapping.path)}${mapping.name ? ` (${mapping.name})` : ""}`;
+  const subject = `${target.name}: the path ${mapping.path || '""'}${mapping.name ? ` (${mapping.name})` : ""}`;
   try {
     const remark = target.set(mapping.path, mapping);
     if (remark) warn(log, `${subject} ${remark}`);

@@ -4,7 +4,7 @@ import { peek } from "../base/gzip.ts";
 import { type Log, silent } from "../base/log.ts";
 import { fileEntry, readTar, writeTar } from "../base/tar.ts";
 import { formatBytes } from "../base/text.ts";
-import { cleanPath, type FileEntry, type FileSystem, memoryFileSystem, readEntries } from "./file-system.ts";
+import { innerPath, type FileEntry, type FileSystem, memoryFileSystem, readEntries } from "./file-system.ts";
 import { LOCALIZE_LIMITS } from "./limits.ts";
 import { warn } from "./warn.ts";
 
@@ -29,7 +29,7 @@ export async function readTree(chunks: Chunks, what: string, log: Log = silent):
       if ((size += linked?.length ?? entry.size) > treeBytes)
         throw new OcmError("limit", `its files are larger than the limit of ${formatBytes(treeBytes)}`);
       const data = type === "file" ? await readAll(entry.body, treeBytes, name) : linked;
-      const found = { path: cleanPath(name), data, mode: mode & 0o777 };
+      const found = { path: innerPath(name), data, mode: mode & 0o777 };
       if (!data && type !== "directory") warn(log, `${what}: the link ${name} is left out`);
       else if (!isMacMetadata(found)) await tree.write([found]);
     }

@@ -1,3 +1,5 @@
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
 import { parentPort } from "node:worker_threads";
 import type { CueAnswer } from "../template/cue/worker.ts";
 
@@ -19,8 +21,11 @@ function evaluate(cue: Cue, source: string): CueAnswer {
 async function serve(): Promise<void> {
   // Go's runtime prints a crash at length, and standard output is the command's result.
   Object.assign(console, { log() {}, warn() {}, error() {} });
-  // @ts-expect-error The package has no types.
-  const { init } = (await import("cue-wasm")) as { init: () => Promise<Cue> };
+  // The package's CommonJS build is broken, and a bundled `import()` would pick that one.
+  const require = createRequire(import.meta.url);
+  const { init } = require(join(dirname(require.resolve("cue-wasm")), "cue-wasm-index.modern.js")) as {
+    init: () => Promise<Cue>;
+  };
   const cue = await init();
   parentPort!.on("message", (source: string) => parentPort!.postMessage(evaluate(cue, source)));
   parentPort!.postMessage("ready");

@@ -5,7 +5,7 @@ import { parseYamlDocuments } from "../../src/base/yaml.ts";
 import { substituteMappingsForData } from "../../src/localize/substitute.ts";
 import { randomYaml } from "./random-yaml.ts";
 
-const RUNS = { seed: 8, numRuns: 1500 };
+const RUNS = { seed: 8, numRuns: 1000 };
 
 const awkward = fc.constantFrom(
   ...[

@@ -2,12 +2,11 @@ import { hasCode, OcmError } from "../../base/errors.ts";
 import type { Json } from "../../base/json.ts";
 import { decodeText } from "../../base/text.ts";
 import { parseYaml } from "../../base/yaml.ts";
-import { withPatternTimeLimit } from "../limits.ts";
 import { ANY_EOL } from "./lines.ts";
 import { assign, childrenOf, isNull, type Node, nodeFrom, nullNode, resolved } from "./node.ts";
 import { parseNodes } from "./parse.ts";
 import { parsePath } from "./path-syntax.ts";
-import { findTargets, type Target } from "./path.ts";
+import { findTargets } from "./path.ts";
 import { printJson } from "./print.ts";
 import { spliceText } from "./splice.ts";
 
@@ -36,8 +35,7 @@ export function openDocument(bytes: Uint8Array, what: string): Document {
   return {
     name: what,
     set(path, given) {
-      const find = (): Target[] => findTargets(root, parsePath(path));
-      const targets = /\btest\b/.test(path) ? withPatternTimeLimit(find) : find();
+      const targets = findTargets(root, parsePath(path));
       if (targets.length === 0) return "matches nothing";
       const missing = targets.find((target) => target.missing)?.missing?.();
       // All are created before any is set, since one may lie inside another.

@@ -19,7 +19,6 @@ export interface Place extends Span {
   /** The column of the enclosing block collection's entries; -1 at the root. */
   indent: number;
   /** The node as it was read: edits change the node, and never these. */
-  kind: Node["kind"];
   style: Style;
   tag?: string;
   anchor?: string;

@@ -103,10 +103,11 @@ function readNode(reader: Reader, position: Position): Node {
     event.type === EVENT_ID.SCALAR
       ? readScalar(reader, event, node)
       : readCollection(reader, event as MappingEvent | SequenceEvent, node, position);
-  const start = Math.min(content.contentStart, ...[anchorStart - 1, tagStart].filter((offset) => offset >= 0));
-  const { kind, style, tag, anchor } = node;
-  const end = reader.cursor;
-  node.place = { ...position, slot, start, end, headEnd: end, kind, style, tag, anchor, ...content };
+  const { contentStart, headEnd = reader.cursor, bare } = content;
+  const start = Math.min(anchorStart < 0 ? contentStart : anchorStart - 1, tagStart < 0 ? contentStart : tagStart);
+  const { style, tag, anchor } = node;
+  const { parent, indent } = position;
+  node.place = { parent, indent, slot, start, contentStart, headEnd, end: reader.cursor, style, tag, anchor, bare };
   return node;
 }
 
@@ -123,13 +124,12 @@ function readAlias(reader: Reader, event: { anchorStart: number; anchorEnd: numb
     contentStart: start,
     end,
     headEnd: end,
-    kind: "alias",
     style: "plain",
   };
   return { ...createNode("alias", "plain"), target, place };
 }
 
-type Content = Pick<Place, "contentStart"> & Partial<Place>;
+type Content = { contentStart: number; headEnd?: number; bare?: boolean };
 
 function readScalar(reader: Reader, event: ScalarEvent, node: Node): Content {
   if (event.valueStart < 0) return { contentStart: reader.cursor };

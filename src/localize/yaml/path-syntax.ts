@@ -1,4 +1,6 @@
-import { messageOf, OcmError } from "../../base/errors.ts";
+import { OcmError } from "../../base/errors.ts";
+import { Budget } from "../../template/common/budget.ts";
+import { Regex } from "../../template/common/regex.ts";
 import { LOCALIZE_LIMITS } from "../limits.ts";
 
 /** A key, or an index if it is a number. A quoted key with wildcards that match nothing is created as it is. */
@@ -17,7 +19,7 @@ export type Expression =
   | { type: "literal"; text: string; quoted: boolean }
   | { type: "|" | "or" | "and" | "==" | "!="; left: Expression; right: Expression }
   | { type: "has"; key: string }
-  | { type: "test"; pattern: RegExp }
+  | { type: "test"; pattern: Regex }
   | { type: "not" };
 
 type Scanner = { text: string; position: number; steps: number };
@@ -135,19 +137,13 @@ function readOperand(scanner: Scanner): Expression {
   if (call) {
     const argument = take(scanner, INTEGER) ?? readString(scanner);
     expect(scanner, /\s*\)/y, '")"');
-    return call === "has" ? { type: "has", key: argument } : { type: "test", pattern: compilePattern(argument) };
+    return call === "has"
+      ? { type: "has", key: argument }
+      : { type: "test", pattern: new Regex(argument, new Budget()) };
   }
   const word = take(scanner, /(?:-?\d+(?:\.\d+)?|true|false|null)\b/y);
   if (word) return { type: "literal", text: word, quoted: false };
   if (scanner.text[scanner.position] === '"') return { type: "literal", text: readString(scanner), quoted: true };
   if (scanner.text[scanner.position] !== ".") throw unexpected(scanner, "a path, a value, has(), test() or not");
   return { type: "path", steps: readPath(scanner) };
-}
-
-function compilePattern(source: string): RegExp {
-  try {
-    return new RegExp(source);
-  } catch (error) {
-    throw new OcmError("invalid", messageOf(error), { cause: error });
-  }
 }

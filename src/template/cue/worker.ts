@@ -26,7 +26,8 @@ export function runCueWorker(source: string, seconds: number, signal?: AbortSign
     warm = undefined;
     clearTimeout(kept?.idle);
     const worker =
-      kept?.worker ?? new Worker(packageFile("dist/workers/cue.cjs"), { execArgv: [] }).on("error", () => {});
+      kept?.worker ??
+      new Worker(packageFile("dist/workers/cue.cjs"), { execArgv: ["--no-warnings"] }).on("error", () => {});
     let answer: CueAnswer;
     try {
       if (!kept) await once(worker, "message", { signal });

@@ -1,3 +1,3 @@
 import type { CommandEntry } from "../../command.ts";
 
-export const commands: CommandEntry[] = [];
+export const commands: CommandEntry[] = [{ verb: "render", load: () => import("./render.ts") }];
