@@ -54,6 +54,13 @@ async function walk({ store, root, attached = [] }: Graph): Promise<GraphParts> 
 /** Which store of a registry has, or is getting, each blob. Sharing it between copies moves a common layer once. */
 export type Placements = Map<string, Promise<Store | undefined>>;
 
+const placementKey = (store: Store, blob: Descriptor): string => `${store.origin ?? store.location} ${blob.digest}`;
+
+/** Notes blobs that a store was seen to have, so that its neighbours can mount them. */
+export function notePlaced(placements: Placements, store: Store, blobs: readonly Descriptor[]): void {
+  for (const blob of blobs) placements.set(placementKey(store, blob), Promise.resolve(store));
+}
+
 export interface CopyOptions {
   /** By default the graph's own. */
   tags?: readonly string[];
@@ -71,12 +78,12 @@ export async function copyBlob(
   options: CopyOptions = {},
 ): Promise<void> {
   const { placements = new Map<string, Promise<Store | undefined>>(), onBytes } = options;
-  const key = `${target.origin ?? target.location} ${blob.digest}`;
+  const key = placementKey(target, blob);
   const earlier = placements.get(key);
   const place = async (): Promise<void> => {
     if (options.present?.get(blob.digest) ?? (await target.exists(blob))) return;
     const holder = (await earlier) ?? source.holderOf?.(blob) ?? source;
-    if (holder.location === target.location && holder !== source) return;
+    if (holder.location === target.location && (await target.exists(blob))) return;
     if (holder.origin !== undefined && holder.origin === target.origin && (await target.mount?.(blob, holder))) return;
     const content = source.fetch(blob);
     await target.push(onBytes ? observed(content, onBytes) : content);

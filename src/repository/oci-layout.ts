@@ -33,6 +33,7 @@ export type Part = Descriptor & { unpacked?: boolean };
 export interface StoredVersion {
   descriptor: ComponentDescriptor;
   parts: Map<Digest, Part>;
+  config?: Descriptor;
 }
 
 export const tagOf = (version: string): string => version.replace("+", ".build-");
@@ -76,7 +77,11 @@ export async function readVersion(store: Store, root: Manifest, what: string): P
     `the descriptor of ${what}`,
   );
   const parts: Part[] = [...parseManifest(manifest).layers, ...images.map((image) => ({ ...image, unpacked: true }))];
-  return { descriptor, parts: new Map(parts.map((part) => [part.digest, part])) };
+  return {
+    descriptor,
+    config: parseManifest(manifest).config,
+    parts: new Map(parts.map((part) => [part.digest, part])),
+  };
 }
 
 /** The parts that the descriptor uses, each annotated with its users. */

@@ -69,7 +69,7 @@ export function ociRepository(spec: RepositorySpec, storage: Storage, options: O
     const store = storeOf(id.name);
     const root = await store.resolve(tagOf(id.version));
     if (!root) return undefined;
-    const { descriptor, parts } = await readVersion(store, root, `${versionKey(id)} in ${location}`);
+    const { descriptor, parts, config } = await readVersion(store, root, `${versionKey(id)} in ${location}`);
     if (descriptor.name !== id.name || tagOf(descriptor.version) !== tagOf(id.version)) {
       throw new OcmError("invalid", `${location} holds ${versionKey(descriptor)} under the name ${versionKey(id)}`);
     }
@@ -87,6 +87,7 @@ export function ociRepository(spec: RepositorySpec, storage: Storage, options: O
       repository,
       localArtifact: (access) => readLocal(place, access),
       hasLocal: (access) => hasLocal(place, access),
+      hasConfig: async () => config === undefined || store.exists(config),
     };
   }
   const find = (id: VersionId): ReturnType<typeof read> => cached(found, versionKey(id), () => read(id));

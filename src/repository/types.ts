@@ -24,6 +24,8 @@ export interface ComponentVersion {
   localArtifact(access: Access): Promise<Artifact>;
   /** Whether the repository holds every blob of such an access. No content is read. */
   hasLocal(access: Access): Promise<boolean>;
+  /** Whether the repository holds what other tools need to find the descriptor, and we do not. */
+  hasConfig?(): Promise<boolean>;
 }
 
 /** Writes one version. Nothing of it is visible before `publish`. */

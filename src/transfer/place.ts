@@ -18,15 +18,27 @@ export interface PlaceOptions extends RouteOptions, LocalOptions {
 }
 
 /** A layer that several images share is uploaded once per client, and mounted after that. */
-const placementsOf = new WeakMap<Client, Placements>();
+export function placementsOf(client: Client): Placements {
+  if (!placements.has(client)) placements.set(client, new Map());
+  return placements.get(client)!;
+}
+const placements = new WeakMap<Client, Placements>();
 
 /** Puts an artifact where it belongs for this version: with an uploader, in the registry as an image, or beside the descriptor. */
-export async function placeArtifact(client: Client, writer: VersionWriter, artifact: Artifact, options: PlaceOptions): Promise<Placed> {
+export async function placeArtifact(
+  client: Client,
+  writer: VersionWriter,
+  artifact: Artifact,
+  options: PlaceOptions,
+): Promise<Placed> {
   const { artifactType, onBytes, known } = options;
   const { uploaders, image } = known?.route ?? (await routeFor(client, writer, artifact, options));
   const storeLocally = async (): Promise<Placed> => {
     const graph = options.unpacked && !options.keepBytes ? await asGraph(artifact) : undefined;
-    const { access, ...blob } = await writer.addLocal(graph ? { ...graph, kind: "graph", hint: artifact.hint } : artifact, options);
+    const { access, ...blob } = await writer.addLocal(
+      graph ? { ...graph, kind: "graph", hint: artifact.hint } : artifact,
+      options,
+    );
     return { access, blob };
   };
   const uploaded = async (globalAccess: Access): Promise<Placed> => {
@@ -35,14 +47,26 @@ export async function placeArtifact(client: Client, writer: VersionWriter, artif
     return { ...local, access: { ...local.access, globalAccess } };
   };
 
-  const watched = artifact.kind === "blob" && onBytes ? { ...artifact, content: observed(artifact.content, onBytes) } : artifact;
+  const watched =
+    artifact.kind === "blob" && onBytes ? { ...artifact, content: observed(artifact.content, onBytes) } : artifact;
   for (const { upload, registration } of uploaders) {
-    const access = await upload(watched, { client, config: registration.config, artifactType, target: writer.repository, component: writer.id });
+    const access = await upload(watched, {
+      client,
+      config: registration.config,
+      artifactType,
+      target: writer.repository,
+      component: writer.id,
+    });
     if (access) return uploaded(access);
   }
   if (!image) return storeLocally();
-  if (!placementsOf.has(client)) placementsOf.set(client, new Map());
-  const copying = { tags: image.tag ? [image.tag] : [], placements: placementsOf.get(client), present: known?.layers, onBytes };
+
+  const copying = {
+    tags: image.tag ? [image.tag] : [],
+    placements: placementsOf(client),
+    present: known?.layers,
+    onBytes,
+  };
   if (!known?.imageIsThere) await copyGraph(image.graph, image.store, copying);
   return uploaded(image.accessFor(image.graph.root.descriptor.digest));
 }

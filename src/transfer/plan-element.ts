@@ -4,7 +4,7 @@ import { hasCode, OcmError } from "../base/errors.ts";
 import { sameJson } from "../base/json.ts";
 import type { Access } from "../model/types.ts";
 import { isArchiveStorage } from "../oci/archive/storage.ts";
-import { isComplete, presenceIn, walkGraph } from "../oci/copy.ts";
+import { isComplete, notePlaced, presenceIn, walkGraph } from "../oci/copy.ts";
 import type { Descriptor, Graph } from "../oci/store.ts";
 import { accessKind, asGraph, isLocalAccess } from "../repository/artifact.ts";
 import type { Artifact, Client, ComponentVersion, VersionWriter } from "../repository/types.ts";
@@ -12,7 +12,7 @@ import { checkedArtifact } from "../signing/resource-digest.ts";
 import { type ContentElement, includeReferrers, isAskedFor, isBound, mustStayBytes, openElement } from "./content.ts";
 import type { Base, Baseline } from "./delta.ts";
 import type { TransferOptions } from "./options.ts";
-import type { PlaceOptions } from "./place.ts";
+import { placementsOf, type PlaceOptions } from "./place.ts";
 import { type Route, routeFor } from "./route.ts";
 import { askScript, componentValues, elementValues } from "./script.ts";
 import type { PlannedElement } from "./types.ts";
@@ -42,7 +42,11 @@ export interface ElementJob {
 async function isWanted({ client, options, source }: VersionPlanning, item: ContentElement): Promise<boolean> {
   if (isBound(item)) return true;
   if (!isAskedFor(item, options) || !options.script) return isAskedFor(item, options);
-  const values = { component: componentValues(source.descriptor), element: elementValues(item.element), access: item.element.access };
+  const values = {
+    component: componentValues(source.descriptor),
+    element: elementValues(item.element),
+    access: item.element.access,
+  };
   return (await askScript(client.settings, options.script, item.kind, values)).process;
 }
 
@@ -53,16 +57,27 @@ async function openSource({ client, options, source, base }: VersionPlanning, it
 }
 
 /** Whether what an earlier transfer put into the target is all there, so that a second one repairs what is not. */
-async function isIntact(planning: VersionPlanning, existing: ComponentVersion, item: ContentElement, access: Access): Promise<boolean> {
+async function isIntact(
+  planning: VersionPlanning,
+  existing: ComponentVersion,
+  item: ContentElement,
+  access: Access,
+): Promise<boolean> {
   const { client, options, source } = planning;
   const isImage = ["ociArtifact", "relativeOciReference"].includes(accessKind(access));
   if (isLocalAccess(access) && !(await existing.hasLocal(access))) return false;
   if (!isImage && !(isLocalAccess(access) && options.copyReferrers)) return true;
   try {
     const stored = await asGraph(await openArtifact(client, access, existing));
-    if (stored && isImage && !(await isComplete(stored))) return false;
-    const wanted = options.copyReferrers ? await asGraph(await includeReferrers(await openElement(client, source, item), source, true)) : undefined;
-    for (const { manifest } of wanted?.attached ?? []) if (!(await stored?.store.resolve(manifest.descriptor.digest))) return false;
+    if (stored && isImage) {
+      if (!(await isComplete(stored))) return false;
+      notePlaced(placementsOf(client), stored.store, (await walkGraph(stored)).blobs);
+    }
+    const wanted = options.copyReferrers
+      ? await asGraph(await includeReferrers(await openElement(client, source, item), source, true))
+      : undefined;
+    for (const { manifest } of wanted?.attached ?? [])
+      if (!(await stored?.store.resolve(manifest.descriptor.digest))) return false;
     return true;
   } catch (error) {
     if (hasCode(error, "not-found", "integrity")) return false;
@@ -78,24 +93,44 @@ function countOnce({ counted }: VersionPlanning, place: string, blobs: readonly 
   return fresh.reduce((sum, blob) => sum + blob.size, 0);
 }
 
-type Survey = Pick<PlannedElement, "target" | "bytes"> & Pick<PlaceOptions, "present"> & Omit<NonNullable<PlaceOptions["known"]>, "route">;
+type Survey = Pick<PlannedElement, "target" | "bytes"> &
+  Pick<PlaceOptions, "present"> &
+  Omit<NonNullable<PlaceOptions["known"]>, "route">;
 
-async function surveyImage(planning: VersionPlanning, { graph, store, tag, accessFor }: NonNullable<Route["image"]>): Promise<Survey> {
+async function surveyImage(
+  planning: VersionPlanning,
+  { graph, store, tag, accessFor }: NonNullable<Route["image"]>,
+): Promise<Survey> {
   const { digest } = graph.root.descriptor;
   const { blobs, manifests } = await walkGraph(graph);
-  const [layers, there] = await Promise.all([presenceIn(store, blobs), manifests.length === 1 ? store.resolve(tag ?? digest) : undefined]);
+  const [layers, there] = await Promise.all([
+    presenceIn(store, blobs),
+    manifests.length === 1 ? store.resolve(tag ?? digest) : undefined,
+  ]);
   const missing = blobs.filter((blob) => !layers.get(blob.digest));
-  const isMountable = (blob: Descriptor): boolean => (graph.store.holderOf?.(blob) ?? graph.store).origin === store.origin;
+  const present = blobs.filter((blob) => layers.get(blob.digest));
+  notePlaced(placementsOf(planning.client), store, present);
+  countOnce(planning, store.origin ?? "", present);
+  const isMountable = (blob: Descriptor): boolean =>
+    (graph.store.holderOf?.(blob) ?? graph.store).origin === store.origin;
   const { imageReference, reference } = accessFor(digest);
   return {
     target: (imageReference ?? reference) as string,
-    bytes: countOnce(planning, store.origin ?? "", missing.filter((blob) => !isMountable(blob))),
+    bytes: countOnce(
+      planning,
+      store.origin ?? "",
+      missing.filter((blob) => !isMountable(blob)),
+    ),
     layers,
     imageIsThere: missing.length === 0 && there?.descriptor.digest === digest,
   };
 }
 
-async function surveyLocal(planning: VersionPlanning, artifact: Artifact, omit: ReadonlySet<Digest> | undefined): Promise<Survey> {
+async function surveyLocal(
+  planning: VersionPlanning,
+  artifact: Artifact,
+  omit: ReadonlySet<Digest> | undefined,
+): Promise<Survey> {
   const { writer, options } = planning;
   const target = "local blob";
   const bytesOf = async (graph: Graph): Promise<number> =>
@@ -107,14 +142,21 @@ async function surveyLocal(planning: VersionPlanning, artifact: Artifact, omit: 
   // Only an archive lets a damaged blob be written anew.
   const rewrite = options.enforce && (!writer.repository.storage || isArchiveStorage(writer.repository.storage));
   const present = !rewrite && (await writer.has({ mediaType, digest, size }));
-  return { target, present, bytes: present ? 0 : countOnce(planning, writer.repository.location, [{ mediaType, digest, size }]) };
+  return {
+    target,
+    present,
+    bytes: present ? 0 : countOnce(planning, writer.repository.location, [{ mediaType, digest, size }]),
+  };
 }
 
 /** Explains a digest that does not fit, where the content is not to blame. */
 export function withCaveat(error: unknown, access: Access): unknown {
   const note = hasCode(error, "integrity") ? digestCaveat(access) : undefined;
   if (!note || !(error instanceof OcmError)) return error;
-  return new OcmError(error.code, error.message, { details: { ...error.details, note, try: `--omit-access-types ${accessKind(access)}` }, cause: error });
+  return new OcmError(error.code, error.message, {
+    details: { ...error.details, note, try: `--omit-access-types ${accessKind(access)}` },
+    cause: error,
+  });
 }
 
 export async function planElement(planning: VersionPlanning, item: ContentElement): Promise<ElementJob> {
@@ -125,21 +167,38 @@ export async function planElement(planning: VersionPlanning, item: ContentElemen
   if (existing) {
     const { access } = existing.descriptor[`${kind}s`][index]!;
     const isStillOutside = !isBound(item) && sameJson(access, element.access);
-    if (!wanted || (!isStillOutside && (await isIntact(planning, existing, item, access)))) return { item, access, planned: { ...name, action: "keep" } };
+    if (!wanted || (!isStillOutside && (await isIntact(planning, existing, item, access))))
+      return { item, access, planned: { ...name, action: "keep" } };
   }
   if (!wanted) return { item, access: element.access, planned: { ...name, action: "reference" } };
 
   const whole = await openSource(planning, item);
   const keepBytes = await mustStayBytes(item, whole);
-  const routing = { artifactType: element.type, uploaders: options.uploaders, disableUploads: options.disableUploads, keepBytes };
+  const routing = {
+    artifactType: element.type,
+    uploaders: options.uploaders,
+    disableUploads: options.disableUploads,
+    keepBytes,
+  };
   const route = await routeFor(client, writer, whole, routing);
   const staysLocal = !route.image && route.uploaders.length === 0;
-  const { artifact, omit } = baseline && staysLocal ? await baseline.thin(item, whole) : { artifact: whole, omit: undefined };
-  const { target, bytes, present, ...known } = await (route.image ? surveyImage(planning, route.image) : surveyLocal(planning, artifact, omit));
+  const { artifact, omit } =
+    baseline && staysLocal ? await baseline.thin(item, whole) : { artifact: whole, omit: undefined };
+  const { target, bytes, present, ...known } = await (route.image
+    ? surveyImage(planning, route.image)
+    : surveyLocal(planning, artifact, omit));
   return {
     item,
     access: element.access,
-    planned: { ...name, action: "copy", target: [...route.uploaders.map(({ registration }) => registration.name), target].join(", else "), bytes },
-    copy: { artifact, options: { ...routing, omit, present, unpacked: options.imageLayout === "unpacked", known: { route, ...known } } },
+    planned: {
+      ...name,
+      action: "copy",
+      target: [...route.uploaders.map(({ registration }) => registration.name), target].join(", else "),
+      bytes,
+    },
+    copy: {
+      artifact,
+      options: { ...routing, omit, present, unpacked: options.imageLayout === "unpacked", known: { route, ...known } },
+    },
   };
 }

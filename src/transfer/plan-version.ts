@@ -31,18 +31,28 @@ export function findInTarget(target: Repository, id: VersionId): Promise<Compone
 }
 
 /** What to do with a version that the target has. */
-async function onExisting(client: Client, options: TransferOptions, inbound: ComponentDescriptor, existing: ComponentVersion): Promise<"replace" | "merge" | "keep" | "skip"> {
+async function onExisting(
+  client: Client,
+  options: TransferOptions,
+  inbound: ComponentDescriptor,
+  existing: ComponentVersion,
+): Promise<"replace" | "merge" | "keep" | "skip"> {
   const { script, noUpdate } = options;
   const ask = async (mode: ScriptMode): Promise<boolean> =>
-    script !== undefined && (await askScript(client.settings, script, mode, { component: componentValues(inbound) })).process;
+    script !== undefined &&
+    (await askScript(client.settings, script, mode, { component: componentValues(inbound) })).process;
   if (options.enforce || (!noUpdate && (await ask("enforceTransport")))) return "replace";
   const difference = compareDescriptors(inbound, existing.descriptor);
   if (difference.kind === "none") return "keep";
   if (!noUpdate && (options.overwrite || (await ask("overwrite")))) return "replace";
   if (difference.kind !== "signed") return noUpdate || (script && !(await ask("update"))) ? "skip" : "merge";
-  throw new OcmError("conflict", `it already exists in ${existing.repository.location} and differs: ${difference.reason}`, {
-    details: { try: noUpdate ? "--overwrite in place of --no-update" : "--overwrite, to replace it" },
-  });
+  throw new OcmError(
+    "conflict",
+    `it already exists in ${existing.repository.location} and differs: ${difference.reason}`,
+    {
+      details: { try: noUpdate ? "--overwrite in place of --no-update" : "--overwrite, to replace it" },
+    },
+  );
 }
 
 /** Each registry that a version has been in is recorded in its descriptor. Archives are not. */
@@ -51,7 +61,9 @@ function withContext(client: Client, descriptor: ComponentDescriptor, { spec }: 
   const type = client.settings.attributes.compat === true ? "ociRegistry" : spec.type;
   const context: JsonObject = { type, baseUrl: spec.baseUrl, subPath: spec.subPath, componentNameMapping: "urlPath" };
   const { repositoryContexts } = descriptor;
-  return sameJson(repositoryContexts.at(-1), context) ? descriptor : { ...descriptor, repositoryContexts: [...repositoryContexts, context] };
+  return sameJson(repositoryContexts.at(-1), context)
+    ? descriptor
+    : { ...descriptor, repositoryContexts: [...repositoryContexts, context] };
 }
 
 export async function planVersion(planning: VersionPlanning): Promise<Decision> {
@@ -66,11 +78,17 @@ export async function planVersion(planning: VersionPlanning): Promise<Decision> 
       throw about(nameOfElement(item), withCaveat(error, item.element.access));
     }),
   );
-  const work = (descriptor: ComponentDescriptor): VersionWork => ({ writer, elements, descriptor: withContext(client, descriptor, writer.repository) });
+  const work = (descriptor: ComponentDescriptor): VersionWork => ({
+    writer,
+    elements,
+    descriptor: withContext(client, descriptor, writer.repository),
+  });
   if (!kept) return { action: existing ? "replace" : "copy", work: work(inbound) };
   if (handling === "merge") {
     const merged = await (await import("./merge.ts")).mergeDescriptors(client, inbound, kept.descriptor);
     if (compareDescriptors(merged, kept.descriptor).kind !== "none") return { action: "merge", work: work(merged) };
   }
-  return elements.some((job) => job.copy) ? { action: "complete", work: work(kept.descriptor) } : { action: "skip", reason: "already there" };
+  return elements.some((job) => job.copy) || (await kept.hasConfig?.()) === false
+    ? { action: "complete", work: work(kept.descriptor) }
+    : { action: "skip", reason: "already there" };
 }

@@ -2,6 +2,7 @@ import { OcmError } from "../base/errors.ts";
 import { getOwn } from "../base/json.ts";
 import { closest } from "../base/text.ts";
 import { configuredRegistrations } from "../config/registrations.ts";
+import { matchingRegistrations } from "../download/registrations.ts";
 import { isPackedType } from "../oci/artifact-set.ts";
 import type { Graph, Store } from "../oci/store.ts";
 import { asGraph, mediaTypeOf } from "../repository/artifact.ts";
@@ -10,7 +11,6 @@ import { type ImagePlace, placeElsewhere, placeInTarget, uploadRegistry } from "
 import { uploaders as builtIn } from "./uploaders/index.ts";
 
 const OCI_UPLOADER = "ocm/ociArtifacts";
-const DEFAULT_PRIORITY = 200;
 
 /** Where an artifact goes: to the first uploader that takes it, else as an image, else as a local blob. */
 export interface Route {
@@ -37,7 +37,10 @@ async function uploaderNamed(client: Client, name: string): Promise<Uploader> {
 }
 
 /** The registrations from options and configuration, the strongest first. Fails if one names nothing that exists. */
-export async function checkedRegistrations(client: Client, given: readonly Registration[] = []): Promise<Registration[]> {
+export async function checkedRegistrations(
+  client: Client,
+  given: readonly Registration[] = [],
+): Promise<Registration[]> {
   const { ociuploadrepo } = client.settings.attributes;
   const all = [
     ...given,
@@ -51,22 +54,25 @@ export async function checkedRegistrations(client: Client, given: readonly Regis
   return all;
 }
 
-/** A media type also stands for its more special forms: `application/x` for `application/x+gzip`. */
-function applies({ artifactType, mediaType }: Registration, actualType: string, actualMedia: string): boolean {
-  const mediaFits = !mediaType || actualMedia === mediaType || actualMedia.startsWith(`${mediaType}+`);
-  return (!artifactType || artifactType === actualType) && mediaFits;
-}
-
-export async function routeFor(client: Client, writer: VersionWriter, artifact: Artifact, options: RouteOptions): Promise<Route> {
+export async function routeFor(
+  client: Client,
+  writer: VersionWriter,
+  artifact: Artifact,
+  options: RouteOptions,
+): Promise<Route> {
   const route: Route = { uploaders: [] };
   if (options.disableUploads) return route;
   const { spec } = writer.repository;
   const mediaType = mediaTypeOf(artifact);
   const automatic = [client.extensions, await client.plugins()].flatMap((table) => table.uploadersFor?.(spec) ?? []);
-  const specificity = (registration: Registration): number => Number(!!registration.artifactType) * 2 + Number(!!registration.mediaType);
-  const registrations = [...(await checkedRegistrations(client, options.uploaders)), ...automatic]
-    .filter((registration) => applies(registration, options.artifactType, mediaType))
-    .sort((a, b) => (b.priority ?? DEFAULT_PRIORITY) - (a.priority ?? DEFAULT_PRIORITY) || specificity(b) - specificity(a));
+  const specificity = (registration: Registration): number =>
+    Number(!!registration.artifactType) * 2 + Number(!!registration.mediaType);
+  const all = [...(await checkedRegistrations(client, options.uploaders)), ...automatic];
+  const registrations = matchingRegistrations(
+    all.sort((a, b) => specificity(b) - specificity(a)),
+    options.artifactType,
+    mediaType,
+  );
 
   const isImage = (artifact.kind === "graph" || isPackedType(mediaType)) && !options.keepBytes;
   const asImageAt = async (place: ImagePlace): Promise<Route> => {
@@ -74,8 +80,14 @@ export async function routeFor(client: Client, writer: VersionWriter, artifact: 
     return { ...route, image: { ...place, store, graph: (await asGraph(artifact))! } };
   };
   for (const registration of registrations) {
-    if (registration.name !== OCI_UPLOADER) route.uploaders.push({ registration, upload: await uploaderNamed(client, registration.name) });
-    else if (isImage) return asImageAt(placeElsewhere(uploadRegistry(client.settings, registration.config), writer.id.name, artifact.hint));
+    if (registration.name !== OCI_UPLOADER)
+      route.uploaders.push({ registration, upload: await uploaderNamed(client, registration.name) });
+    else if (isImage)
+      return asImageAt(
+        placeElsewhere(uploadRegistry(client.settings, registration.config), writer.id.name, artifact.hint),
+      );
   }
-  return isImage && spec.type === "OCIRegistry" ? asImageAt(placeInTarget(client.settings, spec, writer.id.name, artifact.hint)) : route;
+  return isImage && spec.type === "OCIRegistry"
+    ? asImageAt(placeInTarget(client.settings, spec, writer.id.name, artifact.hint))
+    : route;
 }
