@@ -10,7 +10,7 @@ import { fileURLToPath } from "node:url";
 import { parseYaml } from "../../src/base/yaml.ts";
 import { FLUX_SOURCES, HELM_RELEASE, KUSTOMIZATION } from "../../src/controller/api/types.ts";
 import { createKubeClient } from "../../src/controller/kube/client.ts";
-import { selfSigned } from "./certificate.ts";
+import { selfSigned } from "./server.ts";
 
 export const CRD = {
   apiVersion: "apiextensions.k8s.io/v1",

@@ -1,0 +1,87 @@
+import { expect, test } from "vitest";
+import { eventually, of, startBed } from "../support/cluster.ts";
+import { blob } from "../support/cluster-components.ts";
+import { seededBytes } from "../support/images.ts";
+import { selfSigned } from "../support/server.ts";
+
+test("a lost artifact and a deleted Snapshot come back with the same name and digests", async () => {
+  const bed = await startBed();
+  await bed.publish("1.0.0");
+  await bed.pipeline("1.0.0");
+  await bed.ready("FluxDeployer", "app");
+  const snapshots = await bed.list("Snapshot");
+  const manifests = snapshots.map((snapshot) => bed.stored(snapshot).manifest);
+  const restored = () =>
+    eventually(() => expect(snapshots.map((snapshot) => bed.stored(snapshot)?.manifest)).toEqual(manifests));
+
+  bed.snapshots.repositories.clear();
+  await bed.request("FluxDeployer", "app");
+  await restored();
+  await bed.ready("FluxDeployer", "app");
+
+  const { name, uid } = snapshots[0].metadata;
+  await bed.remove("Snapshot", name);
+  await bed.ready("Snapshot", name, ({ metadata }) => metadata.uid !== uid);
+  await restored();
+});
+
+test("large content streams through, and a second Resource takes it from the first", async () => {
+  const bed = await startBed();
+  const data = seededBytes("large", 5 * 1024 * 1024);
+  await bed.publish("1.0.0", [blob("data", data)]);
+  await bed.follow("1.0.0");
+  await bed.create("Resource", "one", { sourceRef: of("data") });
+  expect((await bed.contentOf("Resource", "one")).equals(data)).toBe(true);
+  bed.source.requests.length = 0;
+  await bed.create("Resource", "two", { sourceRef: of("data", { version: "latest" }) });
+  expect((await bed.snapshotOf("Resource", "two")).spec.digest).toBe(
+    (await bed.snapshotOf("Resource", "one")).spec.digest,
+  );
+  expect(bed.source.requests).toEqual([]);
+});
+
+test("the sweep removes the artifacts and Snapshots that nothing refers to, and no others", async () => {
+  const bed = await startBed(["--snapshot-sweep-interval=200ms"]);
+  await bed.publish("1.0.0");
+  await bed.publish("2.0.0");
+  await bed.follow("1.0.0");
+  await bed.create("Resource", "app", { sourceRef: of("manifests") });
+  const old = await bed.snapshotOf("Resource", "app");
+  await bed.change("ComponentVersion", "app", { version: { semver: "2.0.0" } });
+  const current = await bed.ready("Snapshot", old.metadata.name, ({ status }) => status.tag === "2.0.0");
+  await bed.add("Snapshot", "leftover", {
+    spec: current.spec,
+    metadata: { ownerReferences: current.metadata.ownerReferences },
+  });
+
+  await eventually(() => expect(bed.stored(old)).toBeUndefined());
+  await eventually(async () => expect(await bed.get("Snapshot", "leftover")).toBeUndefined());
+  expect(bed.stored(current)).toBeDefined();
+  expect((await bed.get("Snapshot", current.metadata.name)).metadata.uid).toBe(current.metadata.uid);
+});
+
+test("a rotated registry certificate applies without a restart", async () => {
+  const bed = await startBed();
+  await bed.publish("1.0.0");
+  await bed.follow("1.0.0");
+  await bed.create("Resource", "app", { sourceRef: of("manifests") });
+  await bed.snapshotOf("Resource", "app");
+
+  const renewed = selfSigned();
+  bed.snapshots.server.setSecureContext(renewed);
+  for (const socket of bed.snapshots.sockets) socket.destroy();
+  await bed.request("Resource", "app");
+  expect(await bed.fails("Resource", "app", "GetResourceFailed")).toMatch(/certificate/);
+  await bed.patch("Secret", "ocm-registry-tls-certs", { stringData: { "ca.crt": renewed.cert } });
+  await bed.ready("Resource", "app");
+});
+
+test("an insecure registry needs no Secret and no TLS, and Flux is told", async () => {
+  const bed = await startBed(["--oci-registry-insecure-skip-verify"], { snapshots: { tls: false } });
+  await bed.publish("1.0.0");
+  await bed.pipeline("1.0.0");
+  await bed.ready("FluxDeployer", "app");
+  expect((await bed.snapshotOf("Resource", "app")).status.repositoryURL).toMatch(`${bed.snapshots.url}/sha-`);
+  const { spec } = await bed.get("OCIRepository", "app");
+  expect([spec.insecure, spec.certSecretRef]).toEqual([true, undefined]);
+});
