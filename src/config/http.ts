@@ -15,7 +15,11 @@ interface Field {
 
 const count = (least: number): Field => ({
   expected: `a whole number from ${least}`,
-  read: (value) => (typeof value === "number" && Number.isInteger(value) && value >= least ? value : undefined),
+  read(value) {
+    // A templated file gives numbers from the environment as text.
+    const number = typeof value === "string" && /^\d+$/.test(value) ? Number(value) : value;
+    return typeof number === "number" && Number.isInteger(number) && number >= least ? number : undefined;
+  },
 });
 
 const duration: Field = {

@@ -21,7 +21,7 @@ export interface HostState {
 }
 
 /** What decides whether two requests may use the same connection. */
-export interface Route {
+interface Route {
   /** The first hop, or the end of the tunnel, speaks TLS. */
   secure: boolean;
   tunnel?: URL;

@@ -114,7 +114,8 @@ export function parseOciReference(text: string): OciReference {
   const [place, content] = splitAtSeparator(rest);
   const typedRegistry = isRegistryType(prefix.type);
   const local = /^(\s*\{|[./\\~]|[A-Za-z]:[/\\](?!\/))/.test(rest) || (prefix.type !== undefined && !typedRegistry);
-  if (!local && (typedRegistry || place.includes("/") || !isArchiveName(place))) {
+  const inSet = !typedRegistry && /^[:@]/.test(content ?? "") && !place.includes("://");
+  if (!local && !inSet && (typedRegistry || place.includes("/") || !isArchiveName(place))) {
     // Without a path, `name:1` is an image on Docker Hub, but `localhost:5000` and `ghcr.io` are registries.
     const certain = typedRegistry || /^localhost[/:]/.test(rest) || (content !== undefined && !place.includes("/"));
     const remote = splitHost(rest, certain);

@@ -105,7 +105,7 @@ describe("proxies", () => {
 
 describe("the http configuration", () => {
   it("applies in order: defaults, host, host and port", async () => {
-    const first = { timeout: "1m30s", retries: 1, hosts: { "a.example": { uploadChunkSize: "4MiB", retries: 2 } } };
+    const first = { timeout: "1m30s", retries: "1", hosts: { "a.example": { uploadChunkSize: "4MiB", retries: 2 } } };
     const second = { tcpKeepAlive: "-1s", hosts: { "a.example:5000": { retries: 3 }, "docker.io": { timeout: 0 } } };
     const http = createHttpClient(
       httpOptionsOf({ ...configured("http", first, second), attributes: { maxworkers: 7 } }),

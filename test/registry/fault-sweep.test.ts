@@ -87,7 +87,9 @@ describe.each(Object.keys(ROUTES))("from %s", (route) => {
       const { source, target, transfer, isComplete } = scene;
       let failures = 0;
       let total = 0;
-      source.faults = target.faults = () => void total++;
+      source.faults = target.faults = () => {
+        total++;
+      };
       await transfer(...ROUTES[route](scene, 0));
       expect(total).toBeGreaterThan(8);
       for (let at = 1; at <= total; at++) {

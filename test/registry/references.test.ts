@@ -54,6 +54,7 @@ it.each([
   ["http://localhost:5000//", "http://localhost:5000"],
   [`a.example/base//app:1@${digest}`, `a.example/base/app:1@${digest}`],
   ["staging//app:1", "http://a.example/x/y/app:1"],
+  ["layout//:1", "ArtifactSet::layout//:1"],
   ["set.tgz", "ArtifactSet::set.tgz"],
   ["./set//:1", "ArtifactSet::./set//:1"],
   ["images.tar//app", "CommonTransportFormat::images.tar//app"],
