@@ -10,7 +10,6 @@ import {
   nodesFrom,
   storedReferenceDigest,
   storedResourceDigest,
-  targetKey,
   type VersionNode,
   type Walk,
 } from "./version-graph.ts";
@@ -136,7 +135,12 @@ export function checkReferences(walk: Walk, node: VersionNode, only?: Algorithms
     await checkReferences(walk, child, only);
     if (!stored || (only && !sameAlgorithms(stored, only)) || (await styleOf(walk, child, stored))) return;
     const where = `reference ${describeElement(reference)} of ${versionKey(node.version.descriptor)}`;
-    throw await versionMismatch(walk, child, stored, `${targetKey(reference)} does not fit the digest in ${where}`);
+    throw await versionMismatch(
+      walk,
+      child,
+      stored,
+      `${versionKey(child.version.descriptor)} does not fit the digest in ${where}`,
+    );
   };
   return cached(memoOf(node).checks, only ? algorithmsKey(only) : "all", async () => {
     await settleAll(node.version.descriptor.references.map(checkReference));

@@ -3,14 +3,14 @@ import { hasCode, OcmError } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import { findByIdentity, identitiesOf, versionKey } from "../model/identity.ts";
 import type { DigestSpec, NestedDigest, Reference, Resource } from "../model/types.ts";
-import { followReference } from "../repository/lookup.ts";
+import { followReference, referencedId, tooDeep } from "../repository/lookup.ts";
 import type { Client, ComponentVersion, Repository } from "../repository/types.ts";
 import { type ContentReader, createContentReader } from "./content-reader.ts";
 import { PARALLEL_READS } from "./limits.ts";
 
 /** Where the versions of a graph are found, and how much of them is read. */
 export interface WalkOptions {
-  /** Asked for a reference after the repository of the version that holds it, and before the resolvers. */
+  /** Asked for a reference after the repositories of its holder and of the top version, and before the resolvers. */
   lookups?: Repository[];
   /** False trusts the stored resource digests, and the stored digest of a reference that cannot be found. */
   readContent?: boolean;
@@ -39,10 +39,6 @@ export interface Walk extends Required<WalkOptions> {
 
 export function createWalk(client: Client, { lookups = [], readContent = true }: WalkOptions = {}): Walk {
   return { client, lookups, readContent, content: createContentReader(client), nodes: new Map(), changed: new Set() };
-}
-
-export function targetKey(reference: Reference): string {
-  return versionKey({ name: reference.componentName, version: reference.version });
 }
 
 /** Go v2 spells a missing digest as three empty strings. */
@@ -77,18 +73,13 @@ export function nodesFrom(root: VersionNode, skip?: (node: VersionNode) => boole
   return [...ordered];
 }
 
-function tooDeep(root: VersionNode): OcmError {
-  const name = versionKey(root.version.descriptor);
-  return new OcmError("limit", `the references of ${name} are nested more than ${LIMITS.referenceDepth} deep`);
-}
-
 /** Sets the height of every node, which also shows that there is no cycle. */
 function measureHeight(node: VersionNode, path: VersionNode[]): number {
   if (path.includes(node)) {
     const names = [...path.slice(path.indexOf(node)), node].map((step) => versionKey(step.version.descriptor));
     throw new OcmError("invalid", `the references form a cycle: ${names.join(" -> ")}`);
   }
-  if (path.length + (node.height ?? 0) > LIMITS.referenceDepth) throw tooDeep(path[0] ?? node);
+  if (path.length + (node.height ?? 0) > LIMITS.referenceDepth) throw tooDeep(node.version.descriptor);
   if (node.height !== undefined) return node.height;
   const below = [...path, node];
   node.height = node.children.reduce(
@@ -98,12 +89,22 @@ function measureHeight(node: VersionNode, path: VersionNode[]): number {
   return node.height;
 }
 
-async function follow(walk: Walk, from: VersionNode, reference: Reference): Promise<ComponentVersion | undefined> {
+async function follow(
+  walk: Walk,
+  from: VersionNode,
+  reference: Reference,
+  top: Repository,
+): Promise<ComponentVersion | undefined> {
   try {
-    return await followReference(walk.client, from.version, reference, walk.lookups);
+    return await followReference(
+      walk.client,
+      from.version,
+      reference,
+      [top, ...walk.lookups].filter((it) => it !== from.version.repository),
+    );
   } catch (error) {
     if (walk.readContent || !present(reference.digest) || !hasCode(error, "not-found")) throw error;
-    const message = `${targetKey(reference)} was not found, so its stored digest is taken as it is`;
+    const message = `${versionKey(referencedId(reference))} was not found, so its stored digest is taken as it is`;
     walk.client.log({ level: "warn", realm: "ocm/signing", message });
     return undefined;
   }
@@ -122,10 +123,10 @@ export async function loadGraph(walk: Walk, version: ComponentVersion): Promise<
     }));
   const followed = new Map<string, Promise<VersionNode | undefined>>();
   const childOf = (node: VersionNode, reference: Reference): Promise<VersionNode | undefined> => {
-    const key = `${node.version.repository.location}//${targetKey(reference)}`;
+    const key = `${node.version.repository.location}//${versionKey(referencedId(reference))}`;
     return cached(followed, key, async () => {
       if (nodes.has(key)) return nodes.get(key);
-      const found = await follow(walk, node, reference);
+      const found = await follow(walk, node, reference, version.repository);
       return found && nodeOf(found);
     });
   };
@@ -133,7 +134,7 @@ export async function loadGraph(walk: Walk, version: ComponentVersion): Promise<
   const root = nodeOf(version);
   const seen = new Set([root]);
   for (let level = [root], depth = 0; level.length > 0; depth++) {
-    if (depth > LIMITS.referenceDepth) throw tooDeep(root);
+    if (depth > LIMITS.referenceDepth) throw tooDeep(level[0]!.version.descriptor);
     const edges = level
       .filter((node) => node.height === undefined)
       .flatMap((node) => node.version.descriptor.references.map((reference, index) => ({ node, reference, index })));
