@@ -80,8 +80,8 @@ export async function openGit(client: Client, spec: GitSpec): Promise<Artifact> 
   // Later reads keep to the commit of the first, though the branch may move.
   let { commit } = spec;
   async function* read(): Chunks {
-    const { blobcache } = client.settings.attributes;
-    const parent = typeof blobcache === "string" ? blobcache : tmpdir();
+    const { tempblobcache } = client.settings.attributes;
+    const parent = typeof tempblobcache === "string" ? tempblobcache : tmpdir();
     await mkdir(parent, { recursive: true });
     const folder = await mkdtemp(join(parent, "ocm-git-"));
     try {

@@ -1,10 +1,10 @@
 import * as v from "valibot";
-import { gunzipIfPacked } from "../base/gzip.ts";
 import { fields, parseWith } from "../base/schema.ts";
 import { writeTar } from "../base/tar.ts";
 import { MEDIA, parseManifest } from "../oci/manifest.ts";
 import { asGraph } from "../repository/artifact.ts";
 import { isTarType } from "../access/media-types.ts";
+import { decompressIfPacked } from "./decompress.ts";
 import { extractTar } from "./extract.ts";
 import { extractLayers, layersOf, mergeLayers } from "./layers.ts";
 import { type Handler, outputFolder, saveFile } from "./output.ts";
@@ -22,7 +22,7 @@ export const handler: Handler = async (artifact, context) => {
     "the configuration of ocm/dirtree",
   );
   if (artifact.kind === "blob" && isTarType(artifact.content.mediaType)) {
-    if (asArchive) return saveFile(context, gunzipIfPacked(artifact.content.open(), "the archive"));
+    if (asArchive) return saveFile(context, decompressIfPacked(artifact.content.open(), "the archive"));
     await extractTar(artifact.content.open(), outputFolder(context));
     return context.path;
   }

@@ -2,8 +2,8 @@ import { closeSync, linkSync, lstatSync, mkdirSync, openSync, rmSync, symlinkSyn
 import { join } from "node:path";
 import type { Chunks } from "../base/content.ts";
 import { OcmError } from "../base/errors.ts";
-import { gunzipIfPacked } from "../base/gzip.ts";
 import { readTar, type TarEntry } from "../base/tar.ts";
+import { decompressIfPacked } from "./decompress.ts";
 import { safeSegments } from "./paths.ts";
 import { writeFolderAtomic } from "./staging.ts";
 
@@ -65,10 +65,10 @@ export function extractEntries(entries: AsyncIterable<TarEntry>, folder: string)
 }
 
 /**
- * Unpacks a tar or tgz into a folder, which keeps its other files. Nothing is written outside it, and nothing appears
+ * Unpacks a plain or compressed tar into a folder, which keeps its other files. Nothing is written outside it, and nothing appears
  * before the whole stream has been read. Symbolic links are created as they are, but never followed: a caller that
  * reads the result must not follow them either.
  */
 export function extractTar(chunks: Chunks, folder: string, { what = "the archive" } = {}): Promise<void> {
-  return extractEntries(readTar(gunzipIfPacked(chunks, what), what), folder);
+  return extractEntries(readTar(decompressIfPacked(chunks, what), what), folder);
 }

@@ -19,7 +19,7 @@ import { type ResourceFilter, type Selected, selectResources } from "./select.ts
 const DOWNLOADS_AT_ONCE = 8;
 
 /** Is told of one download's start and its size, if that is known, and then follows it. */
-export type Tracker = (name: string, total?: number) => { advance(bytes: number): void; done(): void };
+type Tracker = (name: string, total?: number) => { advance(bytes: number): void; done(): void };
 
 /** How a resource is written. By default, as the bytes that its access yields. */
 export interface DownloadOptions {
@@ -72,9 +72,14 @@ export async function downloadResource(
   let task: ReturnType<Tracker> | undefined;
   try {
     const artifact = await openChecked(client, version, resource, verify);
-    const started = (task = track?.(describeElement(resource), await sizeOf(artifact)));
+    task = track?.(describeElement(resource), await sizeOf(artifact));
+    const onBytes = (count: number): void => {
+      // Reading an archive knows nothing of the signal.
+      client.signal.throwIfAborted();
+      task?.advance(count);
+    };
     const context = { client, config: undefined, resource, path, sink, unnamed };
-    return await write(started ? counted(artifact, (count) => started.advance(count)) : artifact, context, options);
+    return await write(counted(artifact, onBytes), context, options);
   } catch (error) {
     throw about(`cannot download resource ${describeElement(resource)} of ${versionKey(version.descriptor)}`, error);
   } finally {

@@ -1,9 +1,9 @@
 import type { Content } from "../base/content.ts";
 import { OcmError } from "../base/errors.ts";
-import { gunzipIfPacked } from "../base/gzip.ts";
 import { readTar, type TarEntry } from "../base/tar.ts";
 import { isIndexType, parseManifest } from "../oci/manifest.ts";
 import type { Graph } from "../oci/store.ts";
+import { decompressIfPacked } from "./decompress.ts";
 import { extractEntries } from "./extract.ts";
 import { safeSegments } from "./paths.ts";
 
@@ -21,7 +21,7 @@ export function layersOf({ store, root }: Graph): Content[] {
 
 function entriesOf(layer: Content): AsyncIterable<TarEntry> {
   const what = `the layer ${layer.digest ?? ""}`.trim();
-  return readTar(gunzipIfPacked(layer.open(), what), what);
+  return readTar(decompressIfPacked(layer.open(), what), what);
 }
 
 const pathOf = (name: string): string => safeSegments(name, "the layer entry").join("/");

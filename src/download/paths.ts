@@ -1,4 +1,3 @@
-import type { Stats } from "node:fs";
 import { lstat } from "node:fs/promises";
 import { join, sep } from "node:path";
 import { OcmError } from "../base/errors.ts";
@@ -18,17 +17,12 @@ export function safeSegments(path: string, what: string): string[] {
   return segments;
 }
 
-/** What is at a path, without following a link there. */
-export function entryAt(path: string): Promise<Stats | undefined> {
-  return lstat(path).catch(ifAbsent);
-}
-
 /** Refuses a path below `folder` that passes through a link, which an earlier download may have left there. */
 export async function refuseLinks(folder: string, segments: readonly string[]): Promise<void> {
   let path = folder;
   for (const segment of segments) {
     path = join(path, segment);
-    const found = await entryAt(path);
+    const found = await lstat(path).catch(ifAbsent);
     if (!found) return;
     if (found.isSymbolicLink())
       throw new OcmError("conflict", `${path} is a symbolic link, which a name from a descriptor may not follow`, {

@@ -1,21 +1,22 @@
 import { randomUUID } from "node:crypto";
-import { mkdir, readdir, rename, rm } from "node:fs/promises";
+import { lstatSync, readdirSync, renameSync, unlinkSync } from "node:fs";
+import { mkdir, rm } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { OcmError } from "../base/errors.ts";
 import { statIfPresent } from "../base/files.ts";
-import { entryAt } from "./paths.ts";
 
-type Move = { from: string; to: string };
+type Move = { from: string; to: string; overLink?: boolean };
 
 /** The renames that bring a tree into an existing folder. A link that is in the way is replaced, never followed. */
-async function planMerge(source: string, target: string, moves: Move[] = []): Promise<Move[]> {
-  for (const entry of await readdir(source, { withFileTypes: true })) {
+function planMerge(source: string, target: string, moves: Move[] = []): Move[] {
+  for (const entry of readdirSync(source, { withFileTypes: true })) {
     const [from, to] = [join(source, entry.name), join(target, entry.name)];
-    const existing = await entryAt(to);
-    if (existing?.isDirectory() && entry.isDirectory()) await planMerge(from, to, moves);
-    else if (!existing || existing.isSymbolicLink() || existing.isDirectory() === entry.isDirectory())
-      moves.push({ from, to });
-    else throw inTheWay(to, existing.isDirectory() ? "folder" : "file");
+    const existing = lstatSync(to, { throwIfNoEntry: false });
+    if (!existing || existing.isSymbolicLink()) moves.push({ from, to, overLink: existing !== undefined });
+    else if (existing.isDirectory() !== entry.isDirectory())
+      throw inTheWay(to, existing.isDirectory() ? "folder" : "file");
+    else if (entry.isDirectory()) planMerge(from, to, moves);
+    else moves.push({ from, to });
   }
   return moves;
 }
@@ -30,10 +31,10 @@ function inTheWay(path: string, kind: "file" | "folder"): OcmError {
   );
 }
 
-async function merge(source: string, target: string): Promise<void> {
-  for (const { from, to } of await planMerge(source, target)) {
-    if ((await entryAt(to))?.isSymbolicLink()) await rm(to);
-    await rename(from, to);
+function merge(source: string, target: string): void {
+  for (const { from, to, overLink } of planMerge(source, target)) {
+    if (overLink) unlinkSync(to);
+    renameSync(from, to);
   }
 }
 
@@ -45,7 +46,8 @@ export async function writeFolderAtomic(folder: string, fill: (staging: string) 
   await mkdir(staging, { recursive: true });
   try {
     await fill(staging);
-    await (existing ? merge(staging, folder) : rename(staging, resolve(folder)));
+    if (existing) merge(staging, folder);
+    else renameSync(staging, resolve(folder));
   } finally {
     await rm(staging, { recursive: true, force: true });
   }

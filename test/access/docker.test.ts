@@ -9,8 +9,9 @@ import { dockerHostOf } from "../../src/oci/docker/engine.ts";
 import { MEDIA, parseManifest } from "../../src/oci/manifest.ts";
 import { memoryStore } from "../../src/oci/memory.ts";
 import { startDaemon } from "../support/docker-daemon.ts";
-import { expectImage, randomImage, storeImage } from "../support/images.ts";
-import { scratch } from "../support/workspace.ts";
+import { expectImage, randomImage, storageOf, storeImage } from "../support/images.ts";
+import { startRegistry } from "../support/registry.ts";
+import { scratch, workspace } from "../support/workspace.ts";
 import { tar, testClient, untar } from "./support.ts";
 
 const layer = await tar({ "bin/app": "program" });
@@ -131,6 +132,17 @@ describe.skipIf(process.platform === "win32")("the Docker daemon", () => {
     const copy = memoryStore();
     await copyGraph(multi, copy);
     expect([multi.hint, await copy.tags()]).toEqual(["acme.org/app/image:1.0.0", ["1.0.0"]]);
+  });
+
+  it("is a source and a target of the command", async () => {
+    const image = randomImage();
+    const daemon = await daemonWith(layout("app:1.0", image));
+    const { ocm } = workspace({}, { DOCKER_HOST: daemon.host });
+    const registry = await startRegistry();
+    await ocm("transfer", "artifacts", "DockerDaemon::default//app:1.0", `${registry.url}/acme/app`);
+    await expectImage(storageOf(registry).store("acme/app"), "1.0", image);
+    await ocm("transfer", "artifacts", `${registry.url}/acme/app:1.0`, `DockerDaemon::${daemon.host}//back`);
+    expect(JSON.parse((await untar(daemon.loaded[0]))["manifest.json"].text)[0].RepoTags).toEqual(["back:1.0"]);
   });
 
   it("says what to do when nothing listens", async () => {

@@ -17,7 +17,7 @@ function repository(files = { "a.txt": "first" }) {
   const commit = () => (git("add", "."), git("commit", "-qm", "next"), git("rev-parse", "HEAD"));
   git("init", "-q", "-b", "main");
   const client = ({ env = {}, ...more } = {}) =>
-    testClient({ attributes: { blobcache: space.tmp }, env: { HOME: space.home, ...env }, ...more });
+    testClient({ attributes: { tempblobcache: space.tmp }, env: { HOME: space.home, ...env }, ...more });
   return { ...space, git, commit, client, access: { type: "git", repository: pathToFileURL(space.dir).href } };
 }
 

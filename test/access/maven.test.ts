@@ -83,6 +83,12 @@ describe("the maven uploader", () => {
     expect((await read(access)).bytes).toEqual(bytes);
   });
 
+  it.each(["utf8", "utf16le"])("reads a POM in %s with a byte-order mark", async (encoding) => {
+    expect(await upload({ path: scratch() }, { "core-1.0.pom": Buffer.from(`\ufeff${pom}`, encoding) })).toMatchObject(
+      core,
+    );
+  });
+
   it("puts each file with its checksums and the login, the POM last", async () => {
     const created = { status: 201, auth: `Basic ${btoa("ann:pw")}` };
     const { url, requests } = await serveFiles({

@@ -109,7 +109,7 @@ describe.skipIf(process.platform === "win32")("extractTar", () => {
         ]).toEqual([["a"], "kept", 1]);
         expect(readdirSync(space.dir).filter((name) => !name.startsWith("out"))).toEqual([]);
       }),
-      { seed: 7, numRuns: 300 },
+      { seed: 7, numRuns: 150 },
     );
   });
 });

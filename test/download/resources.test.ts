@@ -180,6 +180,14 @@ describe("checks", () => {
     );
   });
 
+  it("stops when the client is aborted, and leaves nothing", async () => {
+    const stop = new AbortController();
+    const { download, dir } = await setUp([{ name: "one", artifact: blob("1") }], { signal: stop.signal });
+    stop.abort();
+    await expect(download()).rejects.toMatchObject({ name: "AbortError" });
+    expect(readdirSync(dir).filter((name) => !name.includes("ctf"))).toEqual([]);
+  });
+
   it("reports every byte", async () => {
     const { download } = await setUp([{ name: "one", artifact: blob("12345") }]);
     const task = { advance: vi.fn(), done: vi.fn() };

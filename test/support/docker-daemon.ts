@@ -15,7 +15,7 @@ export async function startDaemon(images) {
     loaded: [],
     loadAnswer: { stream: "Loaded image\n" },
   };
-  const server = createServer(async (request, response) => {
+  async function answer(request, response) {
     const json = (status, value) =>
       response.writeHead(status, { "content-type": "application/json" }).end(`${JSON.stringify(value)}\n`);
     const path = request.url.split("?")[0];
@@ -34,8 +34,9 @@ export async function startDaemon(images) {
     if (!image) return json(404, { message: `No such image: ${name}` });
     if (action === "json") return json(200, { Id: image.id, RepoTags: image.names });
     return response.writeHead(200, { "content-type": "application/x-tar" }).end(image.saved);
-  });
+  }
+  const server = createServer((request, response) => void answer(request, response));
   await once(server.listen(daemon.host.slice("unix://".length)), "listening");
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => server.close().closeAllConnections());
   return daemon;
 }

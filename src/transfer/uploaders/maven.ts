@@ -16,6 +16,7 @@ import { LIMITS } from "../../base/limits.ts";
 import { fields, parseWith } from "../../base/schema.ts";
 import { tarMember } from "../../base/tar-member.ts";
 import { readTar } from "../../base/tar.ts";
+import { decodeText } from "../../base/text.ts";
 import type { Uploader } from "../../repository/types.ts";
 import { checksummer } from "./checksums.ts";
 
@@ -40,8 +41,10 @@ function repositoryUrl(config: Json | undefined): string {
 }
 
 function parsePom(bytes: Buffer, name: string): unknown {
+  // Coordinates are ASCII, so any encoding with single bytes may pass for another.
+  const text = bytes.includes(0) ? decodeText(bytes, name) : bytes.toString();
   try {
-    return new XMLParser({ parseTagValue: false, processEntities: false, removeNSPrefix: true }).parse(bytes);
+    return new XMLParser({ parseTagValue: false, processEntities: false, removeNSPrefix: true }).parse(text);
   } catch (cause) {
     throw new OcmError("invalid", `${name} is not valid XML: ${messageOf(cause)}`, { cause });
   }
