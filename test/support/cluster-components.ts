@@ -58,7 +58,7 @@ export async function publishTo(url, components, privateKey?) {
   await addComponentVersions(client, repository, entries, {});
   if (privateKey)
     await signVersion(client, await repository.find(entries.at(-1)), {
-      signatures: ["release"],
-      privateKeys: { release: privateKey },
+      name: "release",
+      privateKey,
     });
 }

@@ -67,10 +67,7 @@ export function snapshotName(owner: Metadata): string {
 
 /** A version as an OCI tag. `+` becomes `_`, as Helm and Flux expect. */
 export function tagFor(version: string): string {
-  return version
-    .replace(/\+|^[.-]/g, "_")
-    .replace(/[^\w.-]/g, "-")
-    .slice(0, 128);
+  return version.replace(/[^\w.-]|^[.-]/g, "_").slice(0, 128);
 }
 
 /** A short digest of plain data, for telling later whether it has changed. */
