@@ -10,7 +10,9 @@ export default defineConfig({
         include: ["test/**/*.test.ts"],
         exclude: [...suites.map((name) => `test/${name}/**`), "**/node_modules/**"],
       }),
-      ...suites.map((name) => project(name, { include: [`test/${name}/**/*.test.ts`] })),
+      project("vectors", { include: ["test/vectors/**/*.test.ts"] }),
+      project("services", { include: ["test/services/**/*.test.ts"] }),
+      project("cluster", { include: ["test/cluster/**/*.test.ts"], globalSetup: ["test/support/cluster-setup.ts"] }),
     ],
   },
 });

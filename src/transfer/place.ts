@@ -50,6 +50,13 @@ export async function placeArtifact(
   const watched =
     artifact.kind === "blob" && onBytes ? { ...artifact, content: observed(artifact.content, onBytes) } : artifact;
   for (const { upload, registration } of uploaders) {
+    client.log({
+      level: "debug",
+      realm: "ocm/transfer",
+      tags: ["blobhandler"],
+      message: `asking the uploader ${registration.name}`,
+      fields: { artifactType },
+    });
     const access = await upload(watched, {
       client,
       config: registration.config,

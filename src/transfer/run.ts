@@ -12,6 +12,7 @@ import type { PlannedVersion, TransferEvent, TransferPlan, TransferReport, Versi
 
 const VERSIONS_AT_ONCE = 48;
 const ELEMENTS_AT_ONCE = 16;
+const REALM = "ocm/transfer";
 
 /** How to run a plan. */
 export interface RunOptions {
@@ -22,9 +23,21 @@ export interface RunOptions {
 
 type Emit = (event: TransferEvent) => void;
 
-async function copyElement({ client, options }: PlanInternals, { writer }: VersionWork, version: PlannedVersion, job: ElementJob, emit: Emit): Promise<Access> {
+async function copyElement(
+  { client, options }: PlanInternals,
+  { writer }: VersionWork,
+  version: PlannedVersion,
+  job: ElementJob,
+  emit: Emit,
+): Promise<Access> {
   const { copy, planned: element, access: former } = job;
   if (!copy) return former;
+  client.log({
+    level: "debug",
+    realm: REALM,
+    message: `copying ${nameOfElement(job.item)}`,
+    fields: { version: versionKey(writer.id), target: element.target, bytes: element.bytes },
+  });
   try {
     const onBytes = (count: number): void => emit({ type: "bytes", version, element, count });
     const { access } = await placeArtifact(client, writer, copy.artifact, { ...copy.options, onBytes });
@@ -38,8 +51,16 @@ async function copyElement({ client, options }: PlanInternals, { writer }: Versi
 }
 
 /** Content first, then the referenced versions, then the descriptor's tag. */
-async function writeVersion(internals: PlanInternals, work: VersionWork, version: PlannedVersion, references: Promise<void>, emit: Emit): Promise<void> {
-  const accesses = await mapParallel(work.elements, ELEMENTS_AT_ONCE, (job) => copyElement(internals, work, version, job, emit));
+async function writeVersion(
+  internals: PlanInternals,
+  work: VersionWork,
+  version: PlannedVersion,
+  references: Promise<void>,
+  emit: Emit,
+): Promise<void> {
+  const accesses = await mapParallel(work.elements, ELEMENTS_AT_ONCE, (job) =>
+    copyElement(internals, work, version, job, emit),
+  );
   const { resources, sources } = work.descriptor;
   const descriptor: ComponentDescriptor = {
     ...work.descriptor,
@@ -50,7 +71,10 @@ async function writeVersion(internals: PlanInternals, work: VersionWork, version
 }
 
 /** Carries out a plan. A version that fails is reported, and keeps out only those that refer to it. */
-export async function runTransfer(plan: TransferPlan, { onEvent, commit = true }: RunOptions = {}): Promise<TransferReport> {
+export async function runTransfer(
+  plan: TransferPlan,
+  { onEvent, commit = true }: RunOptions = {},
+): Promise<TransferReport> {
   const internals = internalsOf.get(plan);
   if (!internals) throw new OcmError("usage", "only a plan from planTransfer can be run, and only once");
   internalsOf.delete(plan);
@@ -62,7 +86,10 @@ export async function runTransfer(plan: TransferPlan, { onEvent, commit = true }
   };
 
   const results = new Map<string, Promise<VersionResult>>();
-  async function runStep(version: PlannedVersion, { id, decision: { action, reason, work }, error, after }: Step): Promise<VersionResult> {
+  async function runStep(
+    version: PlannedVersion,
+    { id, decision: { action, reason, work }, error, after }: Step,
+  ): Promise<VersionResult> {
     const result = { component: id.name, version: id.version, action, reason };
     if (error) return { ...result, result: "failed", error };
     const references = (async () => {
@@ -73,14 +100,28 @@ export async function runTransfer(plan: TransferPlan, { onEvent, commit = true }
       await (work ? writeVersion(internals!, work, version, references, emit) : references);
       return { ...result, result: work ? "copied" : "skipped" };
     } catch (failure) {
-      return { ...result, result: "failed", reason: messageOf(failure), error: about(versionKey(id), failure) as OcmError };
+      return {
+        ...result,
+        result: "failed",
+        reason: messageOf(failure),
+        error: about(versionKey(id), failure) as OcmError,
+      };
     }
   }
   // Referenced versions come first in the plan, so one that waits in its slot waits for work that has begun.
   const limit = createLimiter(VERSIONS_AT_ONCE);
   for (const [version, step] of steps) {
     const running = limit(() => runStep(version, step)).then((result) => {
-      if (!client.signal.aborted) emit({ type: "version-done", result });
+      if (!client.signal.aborted) {
+        const { component, version: number, action, reason } = result;
+        client.log({
+          level: "info",
+          realm: REALM,
+          message: `version ${result.result}`,
+          fields: { component, version: number, action, reason },
+        });
+        emit({ type: "version-done", result });
+      }
       return result;
     });
     results.set(versionKey(step.id), running);
@@ -89,7 +130,14 @@ export async function runTransfer(plan: TransferPlan, { onEvent, commit = true }
   client.signal.throwIfAborted();
 
   const count = (wanted: VersionResult["result"]): number => versions.filter(({ result }) => result === wanted).length;
-  const report = { target: plan.target, copied: count("copied"), skipped: count("skipped"), failed: count("failed"), bytes, versions };
+  const report = {
+    target: plan.target,
+    copied: count("copied"),
+    skipped: count("skipped"),
+    failed: count("failed"),
+    bytes,
+    versions,
+  };
   if (report.copied > 0) baseline?.record();
   if (commit && (report.copied > 0 || report.failed === 0)) await target.commit();
   return report;

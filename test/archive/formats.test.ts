@@ -9,7 +9,8 @@ import { scratch, workspace } from "../support/workspace.ts";
 
 const has = (program) => spawnSync(program, ["--version"]).status === 0;
 const app = (resources = [text("notes", "hello")]) => component("app", "1.0.0", { resources });
-const PYTHON = "import sys, tarfile; t = tarfile.open(sys.argv[1], 'w:gz', format=tarfile.PAX_FORMAT); t.add('ctf', '.'); t.close()";
+const PYTHON =
+  "import sys, tarfile; t = tarfile.open(sys.argv[1], 'w:gz', format=tarfile.PAX_FORMAT); t.add('ctf', '.'); t.close()";
 
 describe("an archive that another tool packed", () => {
   const packers = [
@@ -20,7 +21,7 @@ describe("an archive that another tool packed", () => {
     ["python3", (out) => ["-c", PYTHON, out]],
   ];
   it.for(packers)("opens and takes a further version: %s %#", async ([program, args], { skip }) => {
-    skip(!has(program), `${program} is not installed`);
+    skip(!has(program), "the program is not installed");
     const cwd = scratch();
     await build(join(cwd, "ctf"), [app()]);
     writeFileSync(join(cwd, "ctf", "._artifact-index.json"), "resource fork");
@@ -66,7 +67,9 @@ it.each(["tar", "tgz"])("says that a %s is cut off", async (format) => {
 
 it("leaves alone what is not an archive, even when told to start from nothing", async () => {
   const space = workspace({ "documents/letter.txt": "dear", "file.txt": "precious" });
-  await expect(build(space.path("documents"), [app()], { empty: true })).rejects.toThrow("is not an archive, and not empty");
+  await expect(build(space.path("documents"), [app()], { empty: true })).rejects.toThrow(
+    "is not an archive, and not empty",
+  );
   await expect(build(space.path("file.txt"), [app()])).rejects.toThrow("neither a tar nor a tgz");
   expect([space.read("documents/letter.txt"), space.read("file.txt")]).toEqual(["dear", "precious"]);
   expect(readdirSync(space.dir, { recursive: true })).toHaveLength(3);
@@ -82,7 +85,11 @@ it("changes its form only when it is emptied", async () => {
 
 it.each(["directory", "tgz"])("gives back the space of a replaced or deleted version in a %s", async (format) => {
   const path = join(scratch(), "archive");
-  const size = () => (format === "tgz" ? [path] : readdirSync(join(path, "blobs")).map((name) => join(path, "blobs", name))).reduce((sum, file) => sum + statSync(file).size, 0);
+  const size = () =>
+    (format === "tgz" ? [path] : readdirSync(join(path, "blobs")).map((name) => join(path, "blobs", name))).reduce(
+      (sum, file) => sum + statSync(file).size,
+      0,
+    );
   await build(path, [app([binary("data", seededBytes(1, 100_000))]), component("lib", "1.0.0")], { format });
   await build(path, [app([binary("data", seededBytes(2, 50_000))])]);
   expect(size()).toBeLessThan(60_000);
@@ -95,9 +102,30 @@ it.each(["directory", "tgz"])("gives back the space of a replaced or deleted ver
 });
 
 it("reads no blob of a component archive from outside it", async () => {
-  const resources = [{ name: "data", version: "1.0.0", type: "blob", relation: "local", access: { type: "localBlob", localReference: "../../secret", mediaType: "text/plain" } }];
-  const body = { name: "acme.org/app", version: "1.0.0", provider: "acme.org", repositoryContexts: [], sources: [], componentReferences: [], resources };
-  const space = workspace({ secret: "secret", "ca/component-descriptor.yaml": JSON.stringify({ meta: { schemaVersion: "v2" }, component: body }) });
-  expect((await move(space.path("ca"), space.path("out"))).versions[0].reason).toContain("is not a file in the archive's blobs folder");
+  const resources = [
+    {
+      name: "data",
+      version: "1.0.0",
+      type: "blob",
+      relation: "local",
+      access: { type: "localBlob", localReference: "../../secret", mediaType: "text/plain" },
+    },
+  ];
+  const body = {
+    name: "acme.org/app",
+    version: "1.0.0",
+    provider: "acme.org",
+    repositoryContexts: [],
+    sources: [],
+    componentReferences: [],
+    resources,
+  };
+  const space = workspace({
+    secret: "secret",
+    "ca/component-descriptor.yaml": JSON.stringify({ meta: { schemaVersion: "v2" }, component: body }),
+  });
+  expect((await move(space.path("ca"), space.path("out"))).versions[0].reason).toContain(
+    "is not a file in the archive's blobs folder",
+  );
   expect(existsSync(space.path("out"))).toBe(false);
 });
