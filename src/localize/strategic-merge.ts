@@ -95,7 +95,9 @@ function merge(base: Node | undefined, patch: Node, position: Position): Node | 
   const present = base && !isNull(base) ? base : undefined;
   if (present && present.kind !== patch.kind && directiveOf(patch) !== "delete")
     throw new OcmError("invalid", `${position.fields.join(".")} is a ${patch.kind}, but a ${present.kind} in the base`);
-  if (patch.kind === "scalar") return patch;
+  // A scalar takes the quotes of the one that it replaces, so `value: "1"` stays a string.
+  const quoted = present?.style === "single" || present?.style === "double";
+  if (patch.kind === "scalar") return quoted ? { ...patch, style: present.style } : patch;
   return patch.kind === "map" ? mergeMap(present, patch, position) : mergeList(present?.items ?? [], patch, position);
 }
 

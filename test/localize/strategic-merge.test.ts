@@ -12,6 +12,7 @@ const object = (spec, kind = "Pod", apiVersion = "v1") =>
 
 test.each([
   ["maps merge and null deletes", "{a: {b: 1, c: 2, d: 3}}", "{a: {b: 5, c: null}}", "{a: {b: 5, d: 3}}"],
+  ["a quoted scalar stays a string", "{a: '1', b: 1}", "{a: 2, b: '2'}", "{a: '2', b: '2'}"],
   ["a new map loses its nulls", "{}", "{a: {b: null, c: 1}}", "{a: {c: 1}}"],
   [
     "containers merge by name, the patch's first",
