@@ -8,7 +8,8 @@ import { writeImage } from "./image.mjs";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const cli = here("../dist/cli.cjs");
-const target = process.argv[2] ?? "./site";
+const registry = process.argv[2]?.replace(/\/+$/, "");
+const target = registry ?? "./imported";
 const product = "acme.org/shop:1.0.0";
 
 if (!existsSync(cli)) {
@@ -46,13 +47,14 @@ ocm(`transfer componentversions --recursive --copy-resources ./build//${product}
 
 step(`Behind the air gap: import the file into ${target}, and verify what has arrived`);
 // Each run builds anew and signs with a new key, so it replaces what an earlier run left in a registry.
-ocm(`transfer commontransportarchive --overwrite shop.tgz ${target}`);
+ocm(`transfer commontransportarchive --enforce shop.tgz ${target}`);
 ocm(`verify componentversions --signature acme --public-key acme.pub ${target}//${product}`);
 
 step("Download the chart");
 ocm(`download resources --recursive --download-handlers --outfile downloads/cache.tgz ${target}//${product} chart`);
 
-step("Render the manifests with the image's new address and this site's values");
-ocm(`render ${target}//${product} manifests --rules rules --values shop/values.yaml`);
+step(`Render the manifests with this site's values${registry ? " and the image's new address" : ""}`);
+ocm(`render ${target}//${product} manifests --rules ${registry ? "rules" : "values-only"} --values shop/values.yaml`);
+if (!registry) console.log("\nThe image gets its address in a registry. To see that: npm run demo -- REGISTRY");
 
 console.log(`\nAll files of this run are in ${folder}`);

@@ -19,9 +19,41 @@ components:
       - name: rules
         type: configdata.ocm.software
         input:
-          type: file
-          path: rules.yaml
+          type: utf8
           mediaType: application/yaml
+          yaml:
+            apiVersion: config.ocm.software/v1alpha1
+            kind: ConfigData
+            localization:
+              - file: deployment.yaml
+                resource:
+                  name: image
+                image: spec.template.spec.containers[0].image
+            configuration: &configuration
+              defaults:
+                replicas: 1
+                greeting: Hello
+              schema:
+                type: object
+                properties:
+                  replicas: { type: integer, minimum: 1 }
+                  greeting: { type: string }
+              rules:
+                - file: deployment.yaml
+                  path: spec.replicas
+                  value: (( replicas ))
+                - file: deployment.yaml
+                  path: spec.template.spec.containers[0].env[0].value
+                  value: (( greeting ))
+      - name: values-only # for an archive, in which the image has no address yet
+        type: configdata.ocm.software
+        input:
+          type: utf8
+          mediaType: application/yaml
+          yaml:
+            apiVersion: config.ocm.software/v1alpha1
+            kind: ConfigData
+            configuration: *configuration
     references:
       - name: cache
         componentName: acme.org/shop/cache

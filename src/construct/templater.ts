@@ -1,4 +1,3 @@
-import { OcmError } from "../base/errors.ts";
 import type { Json, JsonObject } from "../base/json.ts";
 import { readYamlDocuments, type YamlDocument } from "../base/yaml.ts";
 import type { Settings } from "../config/settings.ts";
@@ -37,7 +36,9 @@ export async function applyTemplater(
   const documents = readYamlDocuments(await render(name, text, values, file), file, { keepText: isVersionField });
   // spiff works on documents and not on text, so the positions in the template fit its result.
   const results =
-    name === "spiff" ? await runSpiff(text, { file, bindings: { values }, plainYaml: true }, env) : undefined;
+    name === "spiff"
+      ? await runSpiff(text, { file, bindings: { values }, plainYaml: true, keepText: isVersionField }, env)
+      : undefined;
   return documents
     .map((document, i) => (results ? { ...document, value: results[i] ?? null } : document))
     .filter(({ value }) => value !== null);

@@ -18,7 +18,8 @@ test("the demo runs on archives", async () => {
   expect(output).toContain("value: Welcome behind the air gap");
 });
 
-test("the demo goes through a registry, and renders the image's address there", async () => {
+test("the demo goes through a registry, also a second time, and renders the image's address there", async () => {
   const { url, host } = await startRegistry();
-  expect(await demo(`${url}/site`)).toContain(`image: ${host}/site/acme.org/shop/image@sha256:`);
+  await demo(`${url}/site`);
+  expect(await demo(`${url}/site/`)).toContain(`image: ${host}/site/acme.org/shop/image@sha256:`);
 });
