@@ -27,7 +27,11 @@ async function smallBody(response: HttpResponse): Promise<Buffer | undefined> {
  * The body of a request as content. It is sent once now, to fail early and to learn size and type, and again for
  * each read of a large body: an answer that waited for its reader would block a connection to the host.
  */
-export async function answerContent(send: () => Promise<HttpResponse>, url: URL, mediaType?: string): Promise<Content> {
+export async function answerContent(
+  send: (expectedSize?: number) => Promise<HttpResponse>,
+  url: URL,
+  mediaType?: string,
+): Promise<Content> {
   const first = await send();
   const declared = withoutParameters(first.headers["content-type"] ?? "");
   const type = mediaType || declared || mediaTypeByName(url.pathname) || OCTET_STREAM;
@@ -35,7 +39,7 @@ export async function answerContent(send: () => Promise<HttpResponse>, url: URL,
   const small = await smallBody(first);
   if (small) return bytesContent(small, type);
   async function* read(): Chunks {
-    const response = await send();
+    const response = await send(size);
     if (size === undefined || size === (lengthOf(response) ?? size)) return yield* response.body;
     await response.discard();
     throw new OcmError("integrity", `${showUrl(url)} changed while it was read`);

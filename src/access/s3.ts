@@ -85,9 +85,9 @@ export const method: AccessMethod = async (access, { client }) => {
   const region = spec.region || (await findRegion(client, bucket));
   const url = urlBelow(bucketUrl(bucket, region), ...key.split("/"));
   if (spec.version) url.search = `versionId=${encodeURIComponent(spec.version)}`;
-  const send = async (): Promise<HttpResponse> => {
+  const send = async (expectedSize?: number): Promise<HttpResponse> => {
     const headers = await signedHeaders(url, region, login.found?.properties ?? {});
-    return expectSuccess(await client.http.request({ url: url.href, headers }), url, login);
+    return expectSuccess(await client.http.request({ url: url.href, headers, expectedSize }), url, login);
   };
   return { kind: "blob", content: await answerContent(send, url, spec.mediaType || OCTET_STREAM) };
 };

@@ -83,9 +83,9 @@ export function askSite(site: Site, url: URL, request: Omit<HttpRequest, "url"> 
   });
 }
 
-async function get(site: Site, url: URL, headers?: HttpRequest["headers"]): Promise<HttpResponse> {
+async function get(site: Site, url: URL, request: Omit<HttpRequest, "url">): Promise<HttpResponse> {
   parseUrl(url.href, `a link of ${showUrl(site.url)}`);
-  return expectSuccess(await askSite(site, url, { headers }), url, site.login);
+  return expectSuccess(await askSite(site, url, request), url, site.login);
 }
 
 /** Only a site that is itself a folder may name local files. */
@@ -95,7 +95,7 @@ function isLocal(site: Site, url: URL): boolean {
 
 /** A file of a site, or one that the site links to. */
 export async function siteFile(site: Site, url: URL, mediaType = OCTET_STREAM): Promise<Content> {
-  if (!isLocal(site, url)) return answerContent(() => get(site, url), url, mediaType);
+  if (!isLocal(site, url)) return answerContent((expectedSize) => get(site, url, { expectedSize }), url, mediaType);
   const path = pathOfUrl(url);
   if (!(await statIfPresent(path))?.isFile()) throw new OcmError("not-found", `there is no file ${path}`);
   return fileContent(path, mediaType);
@@ -104,7 +104,7 @@ export async function siteFile(site: Site, url: URL, mediaType = OCTET_STREAM): 
 /** An index or other document of a site, or nothing if it is absent. */
 export async function siteText(site: Site, url: URL, headers?: HttpRequest["headers"]): Promise<string | undefined> {
   try {
-    const chunks = isLocal(site, url) ? (await siteFile(site, url)).open() : (await get(site, url, headers)).body;
+    const chunks = isLocal(site, url) ? (await siteFile(site, url)).open() : (await get(site, url, { headers })).body;
     return new TextDecoder().decode(await readAll(chunks, LIMITS.documentBytes, showUrl(url)));
   } catch (error) {
     if (hasCode(error, "not-found")) return undefined;

@@ -44,8 +44,8 @@ export async function openWget(
   });
   const headers = Object.fromEntries(Object.entries(spec.header).map(([name, value]) => [name.toLowerCase(), value]));
   const request = { method: spec.verb?.toUpperCase() || "GET", headers, body, followRedirects: !spec.noRedirect };
-  const send = async (): Promise<HttpResponse> => {
-    const response = await askSite(site, url, request);
+  const send = async (expectedSize?: number): Promise<HttpResponse> => {
+    const response = await askSite(site, url, { ...request, expectedSize });
     // With `noRedirect`, the redirect itself is the answer that was asked for.
     if (!spec.noRedirect || Math.floor(response.status / 100) !== 3) await expectSuccess(response, url, site.login);
     return "accept-encoding" in headers ? response : decoded(response, url);
