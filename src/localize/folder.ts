@@ -63,6 +63,7 @@ async function writeEntries(root: string, entries: readonly FileEntry[]): Promis
     if (first) undo.push(() => rm(first, { recursive: true, force: true }));
   };
   try {
+    if ((await statIfPresent(root))?.isFile()) throw new OcmError("conflict", "it is a file, not a folder");
     await makeFolder(root);
     for (const { path, data, mode } of entries) {
       const { location } = await locate(root, path);

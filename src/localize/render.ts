@@ -33,6 +33,7 @@ export type Rendered = { before: FileEntry[]; after: FileEntry[] };
 type Rules = Parsed & { located: Located };
 type Job = RenderRequest & { client: Client; root: ComponentVersion };
 
+const TAR_MAGIC = Buffer.from("ustar");
 const CONFIG_DATA_TYPE = "configdata.ocm.software";
 const CONFIG_DATA_FIELDS = ["localization", "configuration"];
 
@@ -56,7 +57,10 @@ export async function renderResource(
 }
 
 async function readRules(client: Client, located: Located): Promise<Rules> {
-  return { ...readInput(await readResource(client, located), describeResource(located), "rules"), located };
+  const [data, what] = [await readResource(client, located), describeResource(located)];
+  if (TAR_MAGIC.equals(data.subarray(257, 262)))
+    throw new OcmError("invalid", `${what} holds files, not rules`, { details: { try: "FILES --rules RULES" } });
+  return { ...readInput(data, what, "rules"), located };
 }
 
 /** A resource that cannot be unpacked may be InstantiationRules, which name their template. */
@@ -68,7 +72,11 @@ async function loadWithoutRules(
     return { tree: await loadTemplate(client, located) };
   } catch (error) {
     const rules = hasCode(error, "unsupported") ? await readRules(client, located).catch(() => undefined) : undefined;
-    if (!rules || !isObject(rules.value) || !rules.value.templateResource) throw error;
+    if (!rules || !isObject(rules.value)) throw error;
+    if (!rules.value.templateResource)
+      throw new OcmError("invalid", `${describeResource(located)} neither holds files nor names a templateResource`, {
+        details: { try: `FILES --rules ${located.resource.name}` },
+      });
     const { templateResource } = parseWith(instantiationRules, rules.value, rules.origin);
     const template = await resolveResource(client, located.version, templateResource, lookups);
     return { tree: await loadTemplate(client, template), rules };

@@ -4,10 +4,10 @@ import { join, relative } from "node:path";
 import { readAll } from "../base/content.ts";
 import { OcmError } from "../base/errors.ts";
 import { fileContent } from "../base/files.ts";
-import { gunzipIfPacked } from "../base/gzip.ts";
 import type { Log } from "../base/log.ts";
 import { formatBytes } from "../base/text.ts";
 import { openChecked } from "../download/checked.ts";
+import { decompressIfPacked } from "../download/decompress.ts";
 import { downloadResource } from "../download/index.ts";
 import { describeElement } from "../model/identity.ts";
 import type { Resource } from "../model/types.ts";
@@ -31,11 +31,11 @@ export async function readResource(client: Client, located: Located): Promise<Ui
   const { version, resource } = located;
   const what = describeResource(located);
   const artifact = await openChecked(client, version, resource);
-  return readAll(gunzipIfPacked((await asContent(artifact)).open(), what), LOCALIZE_LIMITS.rulesBytes, what);
+  return readAll(decompressIfPacked((await asContent(artifact)).open(), what), LOCALIZE_LIMITS.rulesBytes, what);
 }
 
 /**
- * The files of a template, in memory. Its download handler may give a folder, a tar or a tgz; anything else fails with
+ * The files of a template, in memory. Its download handler may give a folder or a tar, packed or not; anything else fails with
  * the code `unsupported`. Handlers write to a path, so the files pass through a private temporary folder.
  */
 export async function loadTemplate(client: Client, located: Located): Promise<FileSystem> {
@@ -46,7 +46,7 @@ export async function loadTemplate(client: Client, located: Located): Promise<Fi
       handlers: true,
     });
     if ((await stat(path)).isDirectory()) return await readFolder(path, what, client.log);
-    return await readTree(gunzipIfPacked((await fileContent(path)).open(), what), what, client.log);
+    return await readTree(decompressIfPacked((await fileContent(path)).open(), what), what, client.log);
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }

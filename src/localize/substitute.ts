@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { about } from "../base/errors.ts";
+import { about, concerning } from "../base/errors.ts";
 import { parseWith } from "../base/schema.ts";
 import { type FileSystem, requireEntry } from "./file-system.ts";
 import { substitution, valueMapping } from "./formats.ts";
@@ -30,7 +30,7 @@ export async function substitute(
   const byName = new Map<string, Document>();
   for (const rule of parseWith(v.array(substitution), substitutions, "the substitutions")) {
     if (!byName.has(rule.file)) {
-      const { path, data } = await requireEntry(fileSystem, rule.file);
+      const { path, data } = await concerning(rule.name ?? "substitution", () => requireEntry(fileSystem, rule.file));
       if (!byPath.has(path)) byPath.set(path, openDocument(data, path));
       byName.set(rule.file, byPath.get(path)!);
     }

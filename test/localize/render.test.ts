@@ -108,3 +108,9 @@ test("does not let values go unused in silence", async () => {
     stderr: expect.stringContaining("--rules config"),
   });
 });
+
+test("explains files and rules that have changed places", async () => {
+  const { render } = await shop();
+  expect((await render("config", "--rules", "files")).stderr).toContain("the resource files holds files, not rules");
+  expect((await render("config")).stderr).toContain("FILES --rules config");
+});

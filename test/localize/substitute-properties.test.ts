@@ -7,50 +7,10 @@ import { randomYaml } from "./random-yaml.ts";
 
 const RUNS = { seed: 8, numRuns: 1000 };
 
-const awkward = fc.constantFrom(
-  ...[
-    "",
-    " ",
-    "\n",
-    "\n",
-    "\r",
-    "\t",
-    "a",
-    "a",
-    ": ",
-    " #",
-    "- ",
-    "? ",
-    "'",
-    '"',
-    "\\",
-    "|",
-    "&x",
-    "*x",
-    "!t",
-    "[",
-    "}",
-    ",",
-  ],
-  ...[
-    "---",
-    "...",
-    "yes",
-    "~",
-    "1.10",
-    "0x1",
-    "1e3",
-    ".inf",
-    "<<",
-    "\u0085",
-    "\u2028",
-    "\ufeff",
-    "\0",
-    "é😀",
-    "$&",
-    "(( x ))",
-  ],
-);
+const SYNTAX = [": ", " #", "- ", "? ", ..."' \" \\ &x *x !t [ } , --- ... << $& ((x))".split(" ")];
+const LOOKALIKES = "yes ~ 1.10 0x1 1e3 .inf".split(" ");
+const CHARACTERS = Array.from("aa| \n\n\r\t\u0085\u2028\ufeff\0é😀");
+const awkward = fc.constantFrom(...SYNTAX, ...LOOKALIKES, ...CHARACTERS);
 const text = fc.array(awkward, { maxLength: 5 }).map((parts) => parts.join(""));
 const { value } = fc.letrec((tie) => ({
   value: fc.oneof(

@@ -48,7 +48,7 @@ export const command = defineCommand({
     reference: {
       type: "strings",
       value: "NAME",
-      help: "take both resources from this referenced version; repeat to go deeper",
+      help: "take both resources from this referenced version; each one goes a level deeper",
     },
     ...repoFlags,
     ...pickFlags,
