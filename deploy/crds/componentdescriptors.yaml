@@ -80,7 +80,6 @@ spec:
                           type: object
                           required:
                             - name
-                            - value
                           properties:
                             name:
                               type: string
@@ -155,7 +154,6 @@ spec:
                                 type: object
                                 required:
                                   - name
-                                  - value
                                 properties:
                                   name:
                                     type: string
@@ -197,7 +195,6 @@ spec:
                                 type: object
                                 required:
                                   - name
-                                  - value
                                 properties:
                                   name:
                                     type: string
@@ -250,7 +247,6 @@ spec:
                           type: object
                           required:
                             - name
-                            - value
                           properties:
                             name:
                               type: string
@@ -315,7 +311,6 @@ spec:
                           type: object
                           required:
                             - name
-                            - value
                           properties:
                             name:
                               type: string

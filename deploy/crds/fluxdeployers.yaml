@@ -106,7 +106,6 @@ spec:
                             type: object
                             required:
                               - name
-                              - value
                             properties:
                               name:
                                 type: string

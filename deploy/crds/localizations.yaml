@@ -112,7 +112,6 @@ spec:
                             type: object
                             required:
                               - name
-                              - value
                             properties:
                               name:
                                 type: string
@@ -186,7 +185,6 @@ spec:
                             type: object
                             required:
                               - name
-                              - value
                             properties:
                               name:
                                 type: string
@@ -324,7 +322,6 @@ spec:
                                 type: object
                                 required:
                                   - name
-                                  - value
                                 properties:
                                   name:
                                     type: string

@@ -109,7 +109,6 @@ spec:
                             type: object
                             required:
                               - name
-                              - value
                             properties:
                               name:
                                 type: string

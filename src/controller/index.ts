@@ -3,6 +3,7 @@ import { once, setMaxListeners } from "node:events";
 import type { Server } from "node:http";
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
+import { createLimiter } from "../base/concurrency.ts";
 import type { Log } from "../base/log.ts";
 import { packageVersion } from "../base/package.ts";
 import { httpOptionsOf } from "../config/http.ts";
@@ -102,6 +103,7 @@ function createServices(options: ControllerOptions, connections: HttpPool): Serv
     registry: createSnapshotRegistry(options.registry, network, httpFor),
     memo: createMemo(),
     editor: createEditor({ cueProgram: options.cueProgram }),
+    largeEdits: createLimiter(1),
     metrics: createMetrics(),
     crossNamespaceRefs: options.crossNamespaceRefs,
   };

@@ -5,7 +5,9 @@ export const CONTROLLER_LIMITS = {
   /** A ConfigData, a values file or a patch, once unpacked. */
   inputBytes: 16 * MiB,
   /** The source of a Localization or Configuration, which is edited in memory. */
-  sourceBytes: 256 * MiB,
+  sourceBytes: 128 * MiB,
+  /** Larger sources are edited one at a time. */
+  smallSourceBytes: 4 * MiB,
   /** Resources that are kept in memory for the next pass: one of them, and all together. */
   cachedItemBytes: 4 * MiB,
   cachedBytes: 32 * MiB,

@@ -1,3 +1,4 @@
+import type { Limiter } from "../base/concurrency.ts";
 import type { Settings } from "../config/settings.ts";
 import type { HttpClient } from "../http/types.ts";
 import type { Editor } from "./mutation/threads.ts";
@@ -15,6 +16,8 @@ export interface Services {
   registry: SnapshotRegistry;
   memo: Memo;
   editor: Editor;
+  /** Lets one large archive at a time into memory. */
+  largeEdits: Limiter;
   metrics: Metrics;
   crossNamespaceRefs: boolean;
 }

@@ -4,6 +4,7 @@ import { digestOf } from "../../src/base/digest.ts";
 import { eventually, of, startBed } from "../support/cluster.ts";
 import { application, blob, CONFIG_DATA, tarOf } from "../support/cluster-components.ts";
 import { installCrds, openCrd } from "../support/cluster-server.ts";
+import { seededBytes } from "../support/images.ts";
 import { startServer } from "../support/server.ts";
 
 const FAILED = "ReconcileMutationObjectFailed";
@@ -103,6 +104,20 @@ test("values that break the schema give a warning, and are applied", async () =>
   await eventually(async () =>
     expect((await bed.list("Event")).find(({ reason }) => reason === "RulesWarning")?.message).toContain("replicas"),
   );
+});
+
+test("a large archive keeps the bytes of the files that no rule names", async () => {
+  const bed = await startBed();
+  const data = seededBytes("large", 3 * 1024 * 1024).toString("hex");
+  await bed.publish("1.0.0", [
+    blob("manifests", await tarOf({ "app.yaml": "{}", "data.txt": data })),
+    blob("config", CONFIG_DATA),
+  ]);
+  await bed.follow("1.0.0");
+  await bed.create("Configuration", "app", { ...refs, values: {} });
+  const files = await bed.filesOf("Configuration", "app");
+  expect([files["app.yaml"], files["data.txt"] === data]).toEqual([expect.stringContaining("replicas"), true]);
+  expect(bed.controller.log()).toMatch(/"level":"info".* creates the key /);
 });
 
 test("a third party's kind stands for the Snapshot that it names", async () => {

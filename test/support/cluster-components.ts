@@ -16,8 +16,13 @@ export function blob(name, data, fields = {}) {
 
 /** An image that is only named, never fetched. */
 export function image(name, imageReference) {
-  const digest = { hashAlgorithm: "NO-DIGEST", normalisationAlgorithm: "EXCLUDE-FROM-SIGNATURE", value: "NO-DIGEST" };
-  return { name, type: "ociImage", version: "1.0.0", access: { type: "ociArtifact", imageReference }, digest };
+  return {
+    name,
+    type: "ociImage",
+    version: "1.0.0",
+    access: { type: "ociArtifact", imageReference },
+    options: { skipDigestGeneration: true },
+  };
 }
 
 export const CONFIG_DATA = JSON.stringify({

@@ -50,7 +50,8 @@ export const labels = optional(
   v.array(
     v.object({
       name: field(v.string(), "The label's name."),
-      value: field(v.unknown(), "Any JSON value."),
+      // The API server drops a null, and would then miss a required field.
+      value: optional(v.unknown(), "Any JSON value."),
       version: optional(v.string(), "The version of the value's format."),
       signing: optional(v.boolean(), "Whether signatures cover this label."),
       merge: optional(

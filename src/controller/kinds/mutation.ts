@@ -1,6 +1,8 @@
 import { concat } from "../../base/bytes.ts";
 import { lazy } from "../../base/concurrency.ts";
-import { OcmError } from "../../base/errors.ts";
+import { readAll } from "../../base/content.ts";
+import { hasCode, OcmError } from "../../base/errors.ts";
+import { peek } from "../../base/gzip.ts";
 import { versionKey } from "../../model/identity.ts";
 import type { Identity, Resource } from "../../model/types.ts";
 import { accessKind } from "../../repository/artifact.ts";
@@ -10,9 +12,9 @@ import { registrySpec } from "../components/credentials.ts";
 import { componentTree, repositoryUrl } from "../components/resources.ts";
 import type { ResourceType } from "../kube/types.ts";
 import { CONTROLLER_LIMITS } from "../limits.ts";
-import type { Edit, Localizing } from "../mutation/apply.ts";
+import type { Edit, EditAnswer, Localizing } from "../mutation/edit.ts";
 import { findInput, findValues, type Input, readMember, readWhole, type Values } from "../mutation/inputs.ts";
-import { Halt, problem, step } from "../runtime/outcome.ts";
+import { Halt, problem } from "../runtime/outcome.ts";
 import type { Pass, Reconciler } from "../runtime/pass.ts";
 import type { Services } from "../services.ts";
 import { publish } from "../snapshots/publish.ts";
@@ -86,23 +88,40 @@ function identityOf({ metadata }: MutationObject, { config, patch }: Inputs): Id
   };
 }
 
+/** Rules often add keys on purpose, so that is only logged. The rest makes one Warning event. */
+function tell(pass: MutationPass, warnings: readonly string[]): void {
+  const isNewKey = (warning: string): boolean => warning.includes(" creates the key ");
+  for (const message of warnings.filter(isNewKey)) pass.log({ level: "info", realm: "ocm/localize", message });
+  const others = warnings.filter((warning) => !isNewKey(warning));
+  if (others.length > 0) pass.warn("RulesWarning", others.join("; "));
+}
+
 /** Fetches the inputs and applies them. Gives the new tar archive. */
 async function render(
   pass: MutationPass,
   services: Services,
   { source, config, values, localizing, patch }: Inputs,
 ): Promise<Uint8Array> {
-  const edit: Edit = {
+  const rules: Omit<Edit, "source"> = {
     config: config && (await readWhole(config)),
     values: await values?.load(),
     localizing,
     patch: patch && { base: await readMember(patch.input, patch.path), target: patch.target },
-    source: await readWhole(source, CONTROLLER_LIMITS.sourceBytes),
   };
+  const { sourceBytes, smallSourceBytes } = CONTROLLER_LIMITS;
+  const edit = (data: Uint8Array): Promise<EditAnswer> =>
+    services.editor.run({ ...rules, source: { name: source.name, data } }, pass.signal);
+  const { head, chunks } = await peek(source.open(), smallSourceBytes + 1);
+  const editing =
+    head.length <= smallSourceBytes
+      ? edit(head)
+      : services.largeEdits(async () => edit(await readAll(chunks, sourceBytes, source.name)));
   // Rules that ran into a limit will do so again, so they do not get a thread at every back-off.
-  const answer = await step(FAILED, "interval", () => services.editor.run(edit, pass.signal));
+  const answer = await editing.catch((error: unknown) => {
+    throw hasCode(error, "limit") ? new Halt(FAILED, "interval", error) : error;
+  });
   if ("archive" in answer) {
-    for (const warning of answer.warnings) pass.warn("RulesWarning", warning);
+    tell(pass, answer.warnings);
     return answer.archive;
   }
   const error = new OcmError(answer.code, answer.message, { details: answer.details });

@@ -1,46 +1,16 @@
 import { concat } from "../../base/bytes.ts";
 import { readAll } from "../../base/content.ts";
-import { type ErrorCode, type ErrorDetails, hasCode, messageOf, OcmError } from "../../base/errors.ts";
-import type { Json, JsonObject } from "../../base/json.ts";
+import { hasCode, messageOf, OcmError } from "../../base/errors.ts";
+import type { Json } from "../../base/json.ts";
 import type { Log } from "../../base/log.ts";
 import { applyConfiguration, applyLocalization, parseConfigData } from "../../localize/config-data.ts";
 import { type FileSystem, requireFile } from "../../localize/file-system.ts";
 import { requireMap } from "../../localize/formats.ts";
 import { readTree, writeTree } from "../../localize/tar-tree.ts";
 import { parseValues } from "../../localize/values.ts";
-import type { Resource } from "../../model/types.ts";
+import type { Edit, EditAnswer } from "./edit.ts";
 
-// This file runs in a worker thread, so what goes in and comes out is plain data.
-
-export interface File {
-  name: string;
-  data: Uint8Array;
-}
-
-export type ValuesSource = { inline: unknown } | { file: File; subPath?: string };
-
-/** What localization rules refer to: the component version that holds them, and the tree from the root. */
-export interface Localizing {
-  name: string;
-  resources: Resource[];
-  component: JsonObject;
-}
-
-/** The work of one Localization or Configuration. A `config` comes with `values` or with `localizing`. */
-export interface Edit {
-  source: File;
-  config?: File;
-  values?: ValuesSource;
-  localizing?: Localizing;
-  patch?: { base: File; target: string };
-  cueProgram?: string;
-}
-
-export type EditAnswer =
-  | { archive: Uint8Array; warnings: string[] }
-  | { code: ErrorCode; message: string; details?: ErrorDetails; notTar: boolean };
-
-const MOST_WARNINGS = 5;
+const MOST_WARNINGS = 100;
 
 async function applyTo(
   files: FileSystem,

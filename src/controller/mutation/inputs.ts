@@ -27,7 +27,7 @@ import {
   type Target,
   targetOf,
 } from "../snapshots/refs.ts";
-import type { File, ValuesSource } from "./apply.ts";
+import type { File, ValuesSource } from "./edit.ts";
 
 /** Content that a Localization or Configuration refers to. Finding it fetches nothing. */
 export interface Input {
@@ -109,8 +109,8 @@ export async function findInput(pass: Pass, services: Services, ref: Ref, reason
   };
 }
 
-export async function readWhole(input: Input, limit: number = CONTROLLER_LIMITS.inputBytes): Promise<File> {
-  return { name: input.name, data: await readAll(input.open(), limit, input.name) };
+export async function readWhole(input: Input): Promise<File> {
+  return { name: input.name, data: await readAll(input.open(), CONTROLLER_LIMITS.inputBytes, input.name) };
 }
 
 /** One file of an input that is a tar archive. The archive is read to its end, where its digest is checked. */

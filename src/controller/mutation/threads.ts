@@ -5,10 +5,11 @@ import { messageOf, OcmError } from "../../base/errors.ts";
 import { packageFile } from "../../base/package.ts";
 import { CONTROLLER_LIMITS } from "../limits.ts";
 import { createQueue } from "../runtime/queue.ts";
-import type { Edit, EditAnswer } from "./apply.ts";
+import { type Edit, type EditAnswer, movable } from "./edit.ts";
 
 /** Runs users' rules in other threads, where they can be stopped and cannot use up the controller's heap. */
 export interface Editor {
+  /** The bytes of a large source are handed over, and are gone afterwards. */
   run(edit: Edit, signal: AbortSignal): Promise<EditAnswer>;
   close(): Promise<void>;
 }
@@ -38,7 +39,7 @@ async function ask(thread: Worker, edit: Edit, signal: AbortSignal, limitMs: num
   const timer = setTimeout(abort, limitMs);
   signal.addEventListener("abort", abort);
   try {
-    thread.postMessage(edit);
+    thread.postMessage(edit, movable(edit.source.data));
     return ((await once(thread, "message", { signal: stop.signal })) as [EditAnswer])[0];
   } catch (error) {
     await thread.terminate();

@@ -32,10 +32,22 @@ export function whyNotReady(object: Conditioned): string {
   return ready?.status === "False" ? `is not Ready (${ready.reason})` : "is not Ready yet";
 }
 
+/** The library's advice is for the command line. These are the same steps in a cluster. */
+const ADVICE: [RegExp, string][] = [
+  [/^docker login (.*)/, "put a login for $1 into a Secret, and name that in secretRef"],
+  [/name a repository that has it with --lookup/, "transfer it to the same repository"],
+];
+
+function inClusterTerms(advice: string): string {
+  return ADVICE.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), advice);
+}
+
 /** One line for a condition or event: the cause, then the details. */
 export function explain(error: unknown): string {
   const details = Object.entries(error instanceof OcmError ? error.details : {}).filter(([, text]) => text);
-  return [shorten(messageOf(error)), ...details.map(([key, text]) => `${key}: ${shorten(text!)}`)].join("; ");
+  return [shorten(messageOf(error)), ...details.map(([key, text]) => `${key}: ${shorten(inClusterTerms(text!))}`)].join(
+    "; ",
+  );
 }
 
 export function shorten(text: string): string {

@@ -26,7 +26,9 @@ export async function step<T>(reason: string, sequel: Sequel, work: () => Promis
   } catch (error) {
     if (error instanceof Halt || isAbort(error)) throw error;
     // An outage says nothing about the object, so it neither stalls it nor makes it wait a whole interval.
-    throw new Halt(reason, hasCode(error, "network") ? "backoff" : sequel, error);
+    const lasting =
+      sequel === "stalled" ? hasCode(error, "not-found", "invalid", "unsupported") : !hasCode(error, "network");
+    throw new Halt(reason, lasting ? sequel : "backoff", error);
   }
 }
 
