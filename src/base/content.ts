@@ -36,7 +36,8 @@ export function bytesContent(
 
 /** Content from a function that produces the same stream each time. Reading from an offset passes over the start. */
 export function streamContent(mediaType: string, produce: () => Chunks, size?: number): Content {
-  return { mediaType, size, open: (offset, length) => sliceChunks(produce(), offset, length) };
+  const stream: Chunks = { [Symbol.asyncIterator]: () => produce()[Symbol.asyncIterator]() };
+  return { mediaType, size, open: (offset, length) => sliceChunks(stream, offset, length) };
 }
 
 export async function* sliceChunks(chunks: Chunks, offset = 0, length = Infinity): Chunks {
