@@ -30,7 +30,7 @@ function allLabels(labels: Label[] | undefined): JsonObject[] | undefined {
   return unlessEmpty(
     labels?.map(({ merge, ...label }) => ({
       ...labelFields(label),
-      merge: merge ? { algorithm: merge.algorithm || undefined, config: merge.config } : undefined,
+      merge: merge ? { algorithm: merge.algorithm ?? "", config: merge.config } : undefined,
     })),
   );
 }
@@ -51,7 +51,8 @@ function sourceFields(source: Source): JsonObject {
 }
 
 function resourceFields(resource: Resource): JsonObject {
-  const digest = hasContent(resource) ? digestFields(resource.digest) : undefined;
+  // Here Go knows the type only without its version.
+  const digest = /^[nN]one$/.test(resource.access.type) ? undefined : digestFields(resource.digest);
   return { ...sourceFields(resource), relation: resource.relation, digest };
 }
 

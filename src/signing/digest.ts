@@ -114,11 +114,14 @@ export async function storeUpdates(walk: Walk, updates: Update[]): Promise<void>
     if (!sameJson(update.descriptor, update.node.version.descriptor)) (levels[update.node.height!] ??= []).push(update);
   for (const level of levels)
     if (level) await mapParallel(level, PARALLEL_READS, (update) => storeUpdate(walk, update));
+  for (const { node } of updates) node.digestsStored = true;
 }
 
-/** The versions that take the digests of a graph: all of them, unless the top one keeps them as `nestedDigests`. */
+/** The versions that still have to take the digests of a graph. With `nestedDigests`, the top one keeps them all. */
 export function digestHolders(root: VersionNode): VersionNode[] {
-  return root.version.descriptor.nestedDigests?.length ? [root] : nodesFrom(root);
+  return root.version.descriptor.nestedDigests?.length
+    ? [root]
+    : nodesFrom(root, (node) => node !== root && node.digestsStored);
 }
 
 export async function storeDigests(walk: Walk, graph: DigestedGraph): Promise<void> {

@@ -83,8 +83,9 @@ export function signerInWalk(walk: Walk, options: SignOptions): (version: Compon
       const signatures = descriptor.signatures.map((it) => (it === old ? signature : it));
       return { node, descriptor: { ...descriptor, signatures: old ? signatures : [...signatures, signature] } };
     };
-    const unsigned = options.updateReferenced === false ? [root] : digestHolders(root);
-    const updates = await mapParallel(options.recursive ? nodesFrom(root) : unsigned, PARALLEL_READS, update);
+    const holders = options.updateReferenced === false ? [root] : digestHolders(root);
+    const nodes = options.recursive ? nodesFrom(root, (node) => signed.has(node)) : holders;
+    const updates = await mapParallel(nodes, PARALLEL_READS, update);
     await storeUpdates(walk, updates);
     for (const { node, optional } of updates) if (!optional) signed.add(node);
     const { name, digest } = findSignature(root.version.descriptor, options.name)!;

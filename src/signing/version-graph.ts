@@ -26,6 +26,8 @@ export interface VersionNode {
   /** The longest path down from here. It is set once all versions below are loaded. */
   height?: number;
   contentChecked?: boolean;
+  /** Whether this walk has stored the digests in this version. */
+  digestsStored?: boolean;
 }
 
 /** What is shared while graphs are digested, so that each version and each blob is read once. */

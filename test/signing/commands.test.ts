@@ -69,7 +69,7 @@ it("adds to a routing slip and lists it", async () => {
   await ocm(`add routingslips -K acme.priv ${APP} acme.org scan --entry {"findings":0,"by":["x"]}`);
   const get = `get routingslips --verify --fail-on-error ${APP}`;
   expect(await ocm(`-k acme.org=acme.pub ${get}`)).toMatch(
-    /^TYPE +TIMESTAMP +DESCRIPTION\nscan +\S+Z findings: 0, \.\.\.\n$/,
+    /DESCRIPTION\nacme.org\/app:1.0.0 +acme.org +scan +\S+Z findings: 0, \.\.\.\n$/,
   );
   expect(await run(get)).toMatchObject({ code: 1, stdout: expect.stringContaining("no public key is known") });
 });

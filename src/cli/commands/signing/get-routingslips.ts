@@ -35,10 +35,10 @@ function describe({ entry, error }: Row): string {
   return [...shown, ...(shown.length < all.length ? ["..."] : [])].join(", ");
 }
 
-/** The first two columns are left out while all rows agree in them. */
+/** The first two columns are left out if there are several rows, which all agree in them. */
 function columnsFor(rows: Row[], wide: boolean, all: boolean): Columns<Row> {
   const differ = (cell: (row: Row) => unknown): boolean => new Set(rows.map(cell)).size > 1;
-  const showVersion = all || differ((row) => row.descriptor);
+  const showVersion = all || rows.length < 2 || differ((row) => row.descriptor);
   return {
     ...(showVersion && { "COMPONENT-VERSION": (row) => versionKey(row.descriptor) }),
     ...((showVersion || differ((row) => row.slip)) && { NAME: (row) => row.slip }),
