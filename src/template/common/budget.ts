@@ -13,16 +13,16 @@ export interface TemplateLimits {
   entries: number;
   /** Growth of the heap, in bytes. */
   memory: number;
-  /** Time, without what is spent waiting for commands. */
+  /** Processor time. Waiting for commands, or on a busy machine, does not count. */
   seconds: number;
 }
 
 const DEFAULT_LIMITS: TemplateLimits = {
   steps: 10_000_000,
-  depth: 1000,
+  depth: 1024,
   textLength: 64 * 1024 * 1024,
   entries: 1_000_000,
-  memory: 512 * 1024 * 1024,
+  memory: 256 * 1024 * 1024,
   seconds: 10,
 };
 
@@ -32,7 +32,12 @@ export const MAX_NESTING = 200;
 /** Work between two looks at the clock and the heap, in steps. Copying 64 characters or 8 entries counts as one. */
 const CHECK_INTERVAL = 20_000;
 
-export function limitError(message: string): OcmError {
+function processorSeconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
+}
+
+function limitError(message: string): OcmError {
   return new OcmError("limit", message, {
     details: { try: "look for endless recursion or a range that is too large" },
   });
@@ -54,12 +59,12 @@ export class Budget {
   depth = 0;
   #steps = 0;
   #unchecked = 0;
-  #deadline: number;
+  readonly #deadline: number;
   #heapAtStart: number | undefined;
 
   constructor(limits: Partial<TemplateLimits> = {}) {
     this.limits = { ...DEFAULT_LIMITS, ...limits };
-    this.#deadline = performance.now() + this.limits.seconds * 1000;
+    this.#deadline = processorSeconds() + this.limits.seconds;
   }
 
   step(count = 1): void {
@@ -103,21 +108,11 @@ export class Budget {
     return work();
   }
 
-  /** Runs work whose time does not count. */
-  waiting<T>(work: () => T): T {
-    const start = performance.now();
-    try {
-      return work();
-    } finally {
-      this.#deadline += performance.now() - start;
-    }
-  }
-
   #work(amount: number): void {
     this.#unchecked += amount;
     if (this.#unchecked < CHECK_INTERVAL) return;
     this.#unchecked = 0;
-    if (performance.now() > this.#deadline)
+    if (processorSeconds() > this.#deadline)
       throw limitError(`evaluation takes longer than the limit of ${this.limits.seconds} seconds`);
     const heap = process.memoryUsage().heapUsed;
     this.#heapAtStart ??= heap;

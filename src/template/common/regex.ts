@@ -24,12 +24,12 @@ function compile(pattern: string, budget: Budget): RE2JS {
   compiled.set(budget, cache);
   if (cache.size > 100) cache.clear();
   if (!cache.has(pattern)) {
-    budget.step(100);
     try {
       cache.set(pattern, loadRe2().RE2JS.compile(pattern));
     } catch (error) {
       fail(messageOf(error));
     }
+    budget.step(100 + cache.get(pattern)!.programSize());
   }
   return cache.get(pattern)!;
 }

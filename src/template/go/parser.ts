@@ -135,7 +135,7 @@ export class Parser extends Lexer {
     const declares = declaration.endsWith(":=");
     if (variables.length > 1 && !takesTwoVariables) fail("only range can set two variables");
     const commands = [this.command()];
-    while (this.take("|")) {
+    while (this.take("|") && !this.atClosing()) {
       const command = this.command();
       const { kind, fields } = command.head;
       if (kind === "constant" || (kind === "dot" && fields.length === 0)) fail("a function must follow |");

@@ -1,16 +1,15 @@
 import { fail } from "../common/errors.ts";
-import { hasExpression, parseString } from "./interpolation.ts";
+import { parseString } from "./interpolation.ts";
 import type { Node } from "./node.ts";
-import type { Run } from "./run.ts";
+import { attempt, type Run } from "./run.ts";
 import type { Directive } from "./syntax.ts";
 import { type Dict, isDict, isList, type Marks, type Value } from "./value.ts";
 
 /** What a string asks for, if it holds an expression. Each text is parsed once in a run. */
 export function directiveOf(source: Value, run: Run): Directive | undefined {
   if (typeof source !== "string" || !run.budget.measure(source).includes("((")) return undefined;
-  let directive = run.directives.get(source);
-  if (!directive && hasExpression(source)) run.directives.set(source, (directive = parseString(source)));
-  return directive;
+  if (!run.directives.has(source)) run.directives.set(source, parseString(source));
+  return run.directives.get(source);
 }
 
 export const isInlineKey = (key: string): boolean => key === "<<" || key === "<<<";
@@ -46,7 +45,11 @@ export function joinMarks(a: Marks | undefined, b: Marks | undefined): Marks | u
 
 /** Whether a value holds anything to evaluate. */
 export function isLive(value: Value, run: Run): boolean {
-  if (typeof value === "string") return hasExpression(run.budget.measure(value));
+  if (typeof value === "string") {
+    // A syntax error is reported when its node is evaluated.
+    const { value: directive, reason } = attempt(() => directiveOf(value, run));
+    return directive !== undefined || reason !== undefined;
+  }
   if (!isList(value) && !isDict(value)) return false;
   let live = run.live.get(value);
   if (live === undefined) {

@@ -1,14 +1,15 @@
 import { didYouMean, fail, quoted } from "../common/errors.ts";
 import { poolSize } from "./functions/networks.ts";
 import { applyBuiltin, BUILTINS } from "./functions/index.ts";
-import { call, curry, instantiate, makeLambda, withNames } from "./lambda.ts";
+import { SPECIAL_FORMS } from "./functions/special-forms.ts";
+import { call, curry, instantiate, lacksArguments, makeLambda, withNames } from "./lambda.ts";
 import { evaluateCatch, evaluateLoop, evaluateSync } from "./loops.ts";
 import { follow, pairsOf, stepsText } from "./navigate.ts";
 import type { Context, Item } from "./node.ts";
 import { applyOperator, concatenate } from "./operators.ts";
 import { parseDirective } from "./parser.ts";
 import { followReference, showSorted } from "./references.ts";
-import { complete, surface } from "./resolve.ts";
+import { complete } from "./resolve.ts";
 import { attempt } from "./run.ts";
 import { positionAtPath, positionOf, stubAt } from "./stubs.ts";
 import type { Argument, Assignment, Expression, Merge, Step, Suffix } from "./syntax.ts";
@@ -17,8 +18,6 @@ import {
   asLambda,
   asList,
   asString,
-  type Dict,
-  dictOf,
   isList,
   isTruthy,
   Lambda,
@@ -48,6 +47,13 @@ function range(from: bigint, to: bigint, { run }: Context): Value {
   run.budget.entries(length);
   run.budget.step(length);
   return Array.from({ length }, (_, index) => from + BigInt(index) * direction);
+}
+
+function concatenation(parts: Expression[], context: Context): Value {
+  let value = evaluate(parts[0]!, context);
+  for (let index = 1; index < parts.length; index++)
+    value = context.run.budget.measure(concatenate(value, evaluate(parts[index]!, context)));
+  return value;
 }
 
 function logic({ operator, left, right }: Of<"binary">, context: Context): Value {
@@ -82,64 +88,6 @@ function lambdaFrom(source: Value, context: Context): Lambda {
   return expression?.kind === "lambda" ? makeLambda(expression, context) : fail(`${quoted(source)} is no lambda`);
 }
 
-function stubValue([arg]: Argument[], context: Context): Value {
-  const given = arg?.value.kind === "reference" ? arg.value.path : arg && evaluate(arg.value, context);
-  const toStep = (step: string): Step => (/^\[-?\d+\]$/.test(step) ? BigInt(step.slice(1, -1)) : step);
-  const steps = typeof given === "string" ? (given.match(/\[-?\d+\]|[^.[]+/g) ?? []) : given;
-  const path =
-    steps === undefined
-      ? steps
-      : asList(steps).map((step) => (typeof step === "bigint" ? step : toStep(asString(step))));
-  const stub = stubAt(path ? positionAtPath(context.node.document, path) : positionOf(context.node));
-  return stub ? stub.value : fail(`${quoted(stepsText(path ?? context.node.path()))} not found in any stub`);
-}
-
-function onlyArgument(name: string, args: Argument[]): Expression {
-  return args.length === 1 ? args[0]!.value : fail(`${name} takes one argument`);
-}
-
-const probe = ({ value }: Argument, context: Context): unknown => attempt(() => surface(locate(value, context))).value;
-
-/** The functions that get their arguments unevaluated. */
-const SPECIAL_FORMS = new Map<string, (args: Argument[], context: Context) => Value>([
-  ["defined", (args, context) => args.every((arg) => probe(arg, context) !== undefined)],
-  ["valid", (args, context) => args.every((arg) => (probe(arg, context) ?? null) !== null)],
-  ["require", (args, context) => evaluate(onlyArgument("require", args), context) ?? fail("the required value is nil")],
-  ["stub", (args, context) => (args.length > 1 ? fail("stub takes at most one argument") : stubValue(args, context))],
-  [
-    "catch",
-    (args, context) => {
-      const body = onlyArgument("catch", args);
-      const { value, reason } = attempt(() => evaluate(body, context) ?? null);
-      return dictOf({ valid: reason === undefined, error: reason ?? "", value });
-    },
-  ],
-  [
-    "sync",
-    ([body, until, result, seconds], context) => {
-      if (!body || !until) fail("sync takes two to four arguments");
-      const parameters = [{ name: "value" }, { name: "error" }];
-      const lambda = ({ value }: Argument): Expression => ({
-        kind: "lambda",
-        parameters,
-        variadic: false,
-        body: value,
-        text: "",
-      });
-      return evaluateSync(
-        {
-          kind: "sync",
-          body: body.value,
-          until: lambda(until),
-          result: result && lambda(result),
-          seconds: seconds?.value,
-        },
-        context,
-      );
-    },
-  ],
-]);
-
 function builtin({ name, args, curry: curried }: Of<"builtin">, context: Context): Value {
   if (args.some((arg) => arg.name)) fail(`${name} takes no named arguments`);
   const special = SPECIAL_FORMS.get(name);
@@ -171,17 +119,18 @@ function curryBuiltin(name: string, values: Value[], context: Context): Lambda {
   });
 }
 
+function namedArguments(args: Argument[], context: Context): Map<string, Value> {
+  return new Map(args.flatMap(({ name, value }) => (name ? [[name, evaluate(value, context)] as const] : [])));
+}
+
 function callLambda(lambda: Lambda, suffix: Of<"call">, context: Context): Value {
-  const named = new Map<string, Value>();
-  for (const { name, value } of suffix.args) if (name) named.set(name, evaluate(value, context));
+  const named = namedArguments(suffix.args, context);
   const args = evaluateArguments(
     suffix.args.filter(({ name }) => !name),
     context,
   );
-  const { parameters, variadic } = lambda.parts;
-  // Leaving out arguments that have no default is the older way to curry.
-  const isShort = named.size === 0 && args.length < parameters.length && !variadic && !parameters.at(-1)!.fallback;
-  return suffix.curry || isShort ? curry(lambda, args, named) : call(lambda, args, context, named);
+  const isCurried = suffix.curry || (named.size === 0 && lacksArguments(lambda, args.length));
+  return isCurried ? curry(lambda, args, named) : call(lambda, args, context, named);
 }
 
 function slice(list: Value[], { from, to }: Of<"projection">, context: Context): Value[] {
@@ -203,6 +152,13 @@ function indexSteps(args: Argument[], context: Context): Step[] {
   );
 }
 
+function project(item: Item, suffix: Of<"projection">, rest: Suffix[], context: Context): Value {
+  const isSlice = suffix.from ?? suffix.to;
+  const members = isSlice ? slice(asList(complete(item)), suffix, context) : pairsOf(item).map(([, member]) => member);
+  context.run.budget.entries(members.length);
+  return members.map((member) => complete(applySuffixes(member, rest, context)) ?? null);
+}
+
 function applySuffixes(base: Item, suffixes: Suffix[], context: Context): Item {
   let item = base;
   for (let index = 0; index < suffixes.length; index++) {
@@ -210,41 +166,38 @@ function applySuffixes(base: Item, suffixes: Suffix[], context: Context): Item {
     if (suffix.kind === "step") item = follow(item, [suffix.step]);
     else if (suffix.kind === "index") item = follow(item, indexSteps(suffix.steps, context));
     else if (suffix.kind === "call") item = callLambda(asLambda(complete(item)), suffix, context);
-    else {
-      const isSlice = suffix.from ?? suffix.to;
-      const members = isSlice
-        ? slice(asList(complete(item)), suffix, context)
-        : pairsOf(item).map(([, member]) => member);
-      const rest = suffixes.slice(index + 1);
-      context.run.budget.entries(members.length);
-      return members.map((member) => complete(applySuffixes(member, rest, context)) ?? null);
-    }
+    else return project(item, suffix, suffixes.slice(index + 1), context);
   }
   return item;
 }
 
 /** Like `evaluate`, but what a reference names stays unevaluated, so a map can look into itself. */
-function locate(expression: Expression, context: Context): Item {
+export function locate(expression: Expression, context: Context): Item {
   if (expression.kind === "reference") return followReference(expression, context);
   if (expression.kind !== "chain") return evaluate(expression, context);
   return applySuffixes(locate(expression.base, context), expression.suffixes, context);
 }
 
-export function evaluate(expression: Expression, context: Context): Value {
+export function evaluate(given: Expression, context: Context): Value {
+  let expression = given;
+  // A loop and not a call, which leaves more of the stack to recursive lambdas.
+  while (expression.kind === "condition")
+    expression = isTruthy(evaluate(expression.test, context)) ? expression.ifTrue : expression.ifFalse;
   const { budget } = context.run;
   budget.step();
   switch (expression.kind) {
     case "literal":
       return expression.value;
     case "reference":
+      return complete(followReference(expression, context));
     case "chain":
-      return complete(locate(expression, context));
+      return complete(applySuffixes(locate(expression.base, context), expression.suffixes, context));
     case "list":
       return evaluateArguments(expression.items, context).filter((item) => item !== undefined);
     case "range":
       return range(asInteger(evaluate(expression.from, context)), asInteger(evaluate(expression.to, context)), context);
     case "map":
-      return new Map(evaluateFields(expression.fields, context).filter(([, value]) => value !== undefined)) as Dict;
+      return new Map(evaluateFields(expression.fields, context).map(([key, value]) => [key, value ?? null]));
     case "scope":
       return evaluate(expression.body, withNames(context, new Map(evaluateFields(expression.fields, context))));
     case "not":
@@ -252,11 +205,7 @@ export function evaluate(expression: Expression, context: Context): Value {
     case "binary":
       return binary(expression, context);
     case "concatenation":
-      return expression.parts
-        .map((part) => evaluate(part, context))
-        .reduce((a, b) => budget.measure(concatenate(a, b)));
-    case "condition":
-      return evaluate(isTruthy(evaluate(expression.test, context)) ? expression.ifTrue : expression.ifFalse, context);
+      return concatenation(expression.parts, context);
     case "instance": {
       const template = evaluate(expression.template, context);
       return template instanceof Template ? instantiate(template, context) : wrongType("a template", template);

@@ -1,11 +1,12 @@
 import { rmSync } from "node:fs";
-import { about, OcmError } from "../../base/errors.ts";
+import { about, hasCode } from "../../base/errors.ts";
 import type { Json, JsonObject } from "../../base/json.ts";
 import { asLimitError, Budget, type TemplateLimits } from "../common/budget.ts";
 import { evaluateDocument, prepareStubs, type Source } from "./cascade.ts";
-import { evaluate } from "./evaluate.ts";
+import { evaluate, locate } from "./evaluate.ts";
 import { toJson } from "./output.ts";
 import { type Dialect, readDocuments } from "./read.ts";
+import { placeOf } from "./resolve.ts";
 import { NodeError, type Run, type SpiffAccess } from "./run.ts";
 import { shapeOf } from "./shape.ts";
 import { asDict, fromJson } from "./value.ts";
@@ -49,6 +50,7 @@ export function evaluateSpiff(input: Json, options: SpiffOptions): Json[] {
     bindings: undefined,
     shapeOf,
     evaluate,
+    locate,
     active: [],
     waiting: 0,
     directives: new Map(),
@@ -59,9 +61,9 @@ export function evaluateSpiff(input: Json, options: SpiffOptions): Json[] {
   try {
     return evaluateAll(input, options, run);
   } catch (thrown) {
+    if (thrown instanceof NodeError) throw about(placeOf(thrown.node), thrown.failure);
     const error = asLimitError(thrown);
-    const lacksFile = error instanceof OcmError && error.code === "limit" && !(error instanceof NodeError);
-    throw lacksFile && !error.message.startsWith(options.file) ? about(options.file, error) : error;
+    throw hasCode(error, "limit") && !error.message.startsWith(options.file) ? about(options.file, error) : error;
   } finally {
     if (run.temporaryFolder) rmSync(run.temporaryFolder, { recursive: true, force: true });
   }

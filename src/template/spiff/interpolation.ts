@@ -1,5 +1,6 @@
 import { fail } from "../common/errors.ts";
 import { parseDirective } from "./parser.ts";
+import { attempt } from "./run.ts";
 import type { Directive, Expression } from "./syntax.ts";
 
 /** Where the `))` lies that closes the expression beginning at `start`, or -1. */
@@ -37,14 +38,7 @@ function split(text: string): string[] {
 
 const isExpression = (part: string, index: number): boolean => index % 2 === 1 && !part.startsWith("!");
 
-export function hasExpression(text: string): boolean {
-  return text.includes("((") && split(text).some(isExpression);
-}
-
-/** Parses a string that `hasExpression`. Escaped brackets stay escaped, since the result is looked at again. */
-export function parseString(text: string): Directive {
-  const pieces = split(text);
-  if (pieces.length === 3 && pieces[0] === "" && pieces[2] === "") return parseDirective(pieces[1]!);
+function interpolated(text: string, pieces: string[]): Directive {
   let usesMerge = false;
   const parts = pieces.flatMap((piece, index): Expression[] => {
     if (!isExpression(piece, index))
@@ -55,6 +49,16 @@ export function parseString(text: string): Directive {
     return [directive.expression];
   });
   return { markers: [], prefer: false, expression: { kind: "concatenation", parts }, text, usesMerge };
+}
+
+/** What a string asks for, or nothing if it is plain text. Escapes stay, since the result is looked at again. */
+export function parseString(text: string): Directive | undefined {
+  const pieces = split(text);
+  if (!pieces.some(isExpression)) return undefined;
+  const isEnclosed = pieces[0] === "" && pieces.at(-1) === "";
+  if (isEnclosed) return pieces.length === 3 ? parseDirective(pieces[1]!) : interpolated(text, pieces);
+  // Inside other text, brackets that hold no expression are text, such as a shell's `$((1+2))`.
+  return attempt(() => interpolated(text, pieces)).value;
 }
 
 /** Turns each `((! x ))` into `(( x ))`. */

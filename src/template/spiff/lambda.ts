@@ -33,7 +33,8 @@ export function makeLambda(
     home: homeOf(context),
     text,
     inline,
-    body: (inner) => run.evaluate(body, inner),
+    // Unlike an arrow function, this takes no room on the stack.
+    body: run.evaluate.bind(run, body),
   });
 }
 
@@ -69,8 +70,7 @@ export function curry({ parts }: Lambda, args: Item[], named?: ReadonlyMap<strin
   return new Lambda({ ...parts, parameters, variadic, captured: new Map([...parts.captured, ...bound]) });
 }
 
-/** Calls a lambda. Names that it does not bind are sought where the call is. */
-export function call(lambda: Lambda, args: Item[], context: Context, named?: ReadonlyMap<string, Value>): Value {
+function namesForCall(lambda: Lambda, args: Item[], named: ReadonlyMap<string, Value> | undefined): Map<string, Item> {
   const { parts } = lambda;
   const names = bindArguments(parts, args, named);
   for (const { name, fallback } of parts.parameters) {
@@ -80,9 +80,14 @@ export function call(lambda: Lambda, args: Item[], context: Context, named?: Rea
   }
   if (!parts.inline) names.set("_", lambda);
   for (const [name, item] of parts.captured) if (!names.has(name)) names.set(name, item);
+  return names;
+}
+
+/** Calls a lambda. Names that it does not bind are sought where the call is. */
+export function call(lambda: Lambda, args: Item[], context: Context, named?: ReadonlyMap<string, Value>): Value {
   context.run.budget.descend();
   try {
-    return parts.body(withNames(context, names));
+    return lambda.parts.body(withNames(context, namesForCall(lambda, args, named)));
   } finally {
     context.run.budget.depth--;
   }
@@ -100,4 +105,9 @@ export function evaluateInPlace(source: Value, context: Context): Value {
 
 export function instantiate(template: Template, context: Context): Value {
   return evaluateInPlace(template.source, withNames(context, new Map([["_", template]])));
+}
+
+/** Leaving out arguments that have no default is the older way to curry. */
+export function lacksArguments({ parts: { parameters, variadic } }: Lambda, count: number): boolean {
+  return count < parameters.length && !variadic && !parameters.at(-1)!.fallback;
 }

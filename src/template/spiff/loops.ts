@@ -70,6 +70,6 @@ export function evaluateSync({ body, until, result, seconds }: Sync, context: Co
     // Without files and commands there is nothing to wait for.
     if (performance.now() >= deadline || !(run.access.files || run.access.commands))
       fail(`the condition of sync did not come true${outcome.reason ? `: ${outcome.reason}` : ""}`);
-    run.budget.waiting(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, SYNC_PAUSE_MS));
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, SYNC_PAUSE_MS);
   }
 }

@@ -20,14 +20,14 @@ class Postponed extends Error {
 
 const pathText = (node: Node): string => excerpt(node.path().join(".")) || "the document";
 
-function placeOf(node: Node): string {
+/** File, line, path and expression of a node. */
+export function placeOf(node: Node): string {
   const expression = typeof node.source === "string" ? `: ${excerpt(node.source)}` : "";
   return `${node.location()}: ${pathText(node)}${expression}`;
 }
 
 function withPlace(node: Node, error: unknown): unknown {
-  const isBare = error instanceof OcmError && !(error instanceof NodeError);
-  return isBare ? new NodeError(placeOf(node), error, isRecoverable(error)) : error;
+  return error instanceof OcmError ? new NodeError(node, error, isRecoverable(error)) : error;
 }
 
 /** Runs work on behalf of a node, and names the node in its failure. */
@@ -47,7 +47,7 @@ function cycleError(node: Node, run: Run): NodeError {
       try: "a name finds the nearest field, even its own; .name starts at the root, ___.name at the bindings",
     },
   });
-  return new NodeError(placeOf(node), cause, false);
+  return new NodeError(node, cause, false);
 }
 
 function evaluateNode(node: Node, run: Run): Shape {

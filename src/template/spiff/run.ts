@@ -1,6 +1,6 @@
 import { OcmError } from "../../base/errors.ts";
 import type { Budget } from "../common/budget.ts";
-import type { Context, Node, Shape } from "./node.ts";
+import type { Context, Item, Node, Shape } from "./node.ts";
 import type { Directive, Expression } from "./syntax.ts";
 import type { Dict, Value } from "./value.ts";
 
@@ -21,14 +21,15 @@ export interface Run {
   budget: Budget;
   access: SpiffAccess;
   bindings: Dict | undefined;
-  // Nodes hold expressions and expressions make nodes; each side reaches the other through these two.
+  // Nodes hold expressions and expressions make nodes; each side reaches the other through these.
   shapeOf(node: Node): Shape;
   evaluate(expression: Expression, context: Context): Value;
+  locate(expression: Expression, context: Context): Item;
   /** The nodes whose evaluation has begun and not ended, outermost first. */
   active: Node[];
   /** How many of them wait off the call stack. */
   waiting: number;
-  directives: Map<string, Directive>;
+  directives: Map<string, Directive | undefined>;
   /** Whether a collection holds anything to evaluate. */
   live: WeakMap<object, boolean>;
   globalTags: Map<string, Node>;
@@ -37,20 +38,22 @@ export interface Run {
   temporaryFolder?: string;
 }
 
-/** A failure that already says where it happened. `reason` is the bare cause. */
-export class NodeError extends OcmError {
-  readonly reason: string;
+/** A failure, and the node that it happened in. Most are recovered from, so the place is worked out only at the end. */
+export class NodeError extends Error {
+  readonly node: Node;
+  readonly failure: OcmError;
   /** Whether `||`, `catch` and the like may go on after it. Cycles and limits end the run. */
   readonly recoverable: boolean;
 
-  constructor(place: string, cause: OcmError, recoverable: boolean) {
-    super(cause.code, `${place}: ${cause.message}`, { details: cause.details });
-    this.reason = cause.message;
+  constructor(node: Node, failure: OcmError, recoverable: boolean) {
+    super(failure.message);
+    this.node = node;
+    this.failure = failure;
     this.recoverable = recoverable;
   }
 }
 
-export function isRecoverable(error: unknown): error is OcmError {
+export function isRecoverable(error: unknown): error is OcmError | NodeError {
   return error instanceof NodeError ? error.recoverable : error instanceof OcmError && error.code !== "limit";
 }
 
@@ -60,6 +63,6 @@ export function attempt<T>(work: () => T): { value: T; reason?: undefined } | { 
     return { value: work() };
   } catch (error) {
     if (!isRecoverable(error)) throw error;
-    return { reason: error instanceof NodeError ? error.reason : error.message };
+    return { reason: error.message };
   }
 }

@@ -19,7 +19,6 @@ export function defineTag(name: string, node: Node): void {
 function declareTags(node: Node, definitions: Node[]): void {
   const { source, document } = node;
   if (!isLive(source, document.run)) return;
-  // A syntax error is reported when its node is evaluated.
   const own = attempt(() => [directiveOf(source, document.run) ?? inlineDirectives(source, document.run)].flat());
   for (const { tag } of own.value ?? []) if (tag) defineTag(tag, node);
   if (own.value?.some(({ markers }) => markers.includes("template"))) return;

@@ -1,21 +1,12 @@
+import { parseDuration } from "../../../base/duration.ts";
 import { fail, quoted } from "../../common/errors.ts";
-import { int64, parseInteger } from "../../common/numbers.ts";
+import { parseInteger, truncate } from "../../common/numbers.ts";
 import { fieldsOf, formatTime, parseTime, type Time } from "../../common/time.ts";
 import { type Callable, Struct, type Value, Whole } from "../value.ts";
 import { any, fixed, type Functions, orElse, type Parameter, string, wrongArgument } from "./signature.ts";
 
 const SECOND = 1_000_000_000n;
 const [MINUTE, HOUR, DAY] = [60n * SECOND, 3600n * SECOND, 86400n * SECOND];
-const UNITS = new Map([
-  ["ns", 1n],
-  ["us", 1000n],
-  ["µs", 1000n],
-  ["μs", 1000n],
-  ["ms", 1_000_000n],
-  ["s", SECOND],
-  ["m", MINUTE],
-  ["h", HOUR],
-]);
 const ROUND_UNITS = [
   ["y", 365n * DAY],
   ["mo", 30n * DAY],
@@ -74,17 +65,9 @@ class TimeStruct extends Struct {
 }
 
 /** Nanoseconds of a text such as `-1.5h30m`. */
-function parseDuration(text: string): bigint {
-  const body = text.replace(/^[-+]/, "");
-  const parts = [...body.matchAll(/(?=\.?\d)(\d{0,19})(?:\.(\d{0,19}))?([nuµμm]?s|m|h)/gy)];
-  if (body !== "0" && (body === "" || parts.map(([part]) => part).join("") !== body))
-    fail(`${quoted(text)} is no duration`);
-  const total = parts.reduce(
-    (sum, [, whole, fraction = "", unit]) =>
-      sum + (BigInt(`${whole}${fraction}`) * UNITS.get(unit!)!) / 10n ** BigInt(fraction.length),
-    0n,
-  );
-  return text.startsWith("-") ? -total : total;
+function nanosecondsOf(text: string): bigint {
+  const milliseconds = parseDuration(text.replace(/^[-+]/, "")) ?? fail(`${quoted(text)} is no duration`);
+  return truncate(Math.round(milliseconds * 1e6)) * (text.startsWith("-") ? -1n : 1n);
 }
 
 function formatSeconds(seconds: bigint): string {
@@ -98,7 +81,7 @@ const wholeOf = (value: Value): bigint | undefined =>
 function roundDuration(value: Value): string {
   const given =
     typeof value === "string"
-      ? orElse(0n, () => parseDuration(value))
+      ? orElse(0n, () => nanosecondsOf(value))
       : value instanceof TimeStruct
         ? since(value.time)
         : value;
@@ -116,7 +99,7 @@ function ago(value: Value): string {
 export function timeFunctions(): Functions {
   const modify = fixed(
     [string, time],
-    (change, from) => new TimeStruct({ ...from, nanoseconds: from.nanoseconds + int64(parseDuration(change)) }),
+    (change, from) => new TimeStruct({ ...from, nanoseconds: from.nanoseconds + nanosecondsOf(change) }),
   );
   return {
     duration: fixed([any], (value) =>

@@ -2,6 +2,7 @@ import { about, systemCode } from "../../../base/errors.ts";
 import { fail } from "../../common/errors.ts";
 import type { Context } from "../node.ts";
 import type { Value } from "../value.ts";
+import { archiveFunctions } from "./archive.ts";
 import { MANY } from "./builtin.ts";
 import { collectionFunctions } from "./collections.ts";
 import { conversionFunctions } from "./conversion.ts";
@@ -23,6 +24,7 @@ export const BUILTINS = new Map(
     ...versionFunctions,
     ...networkFunctions,
     ...systemFunctions,
+    ...archiveFunctions,
     ...passwordFunctions,
     ...keyFunctions,
     ...validatorFunctions,

@@ -58,7 +58,7 @@ export function poolSize(context: Context): Value {
   const { node } = context;
   if (node.key !== "size" || node.parent?.parent?.key !== "resource_pools")
     fail("auto works only as the size of an entry of resource_pools");
-  const name = nearest("name", context);
+  const name = typeof node.parent.key === "string" ? node.parent.key : nearest("name", context);
   return pairsOf(follow(node.document.root, ["jobs"]))
     .filter(([, job]) => field(job, "resource_pool") === name)
     .reduce((sum, [, job]) => sum + asInteger(field(job, "instances") ?? 0n), 0n);

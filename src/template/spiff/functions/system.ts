@@ -146,9 +146,7 @@ function spawn([program = "", ...args]: string[], input: string | undefined, run
   const { spawnSync } = process.getBuiltinModule("node:child_process");
   const { folder: cwd, env } = run.access;
   const options = { cwd, env, input: bytesOf(input ?? ""), maxBuffer: run.budget.limits.textLength };
-  const { error, status, signal, stdout, stderr } = run.budget.waiting(() =>
-    spawnSync(expandHome(program, run), args, options),
-  );
+  const { error, status, signal, stdout, stderr } = spawnSync(expandHome(program, run), args, options);
   if (status === 0) return stdout;
   if (status === null && error) fail(`cannot run ${quoted(program)}: ${messageOf(error)}`);
   return fail(

@@ -33,7 +33,11 @@ type Validator = (value: Value, args: Value[], context: Context) => Verdict;
 
 const is = (passed: boolean, what: string): Verdict => ({ passed, finding: `is ${passed ? "" : "not "}${what}` });
 const shown = (value: Value): string =>
-  isSimple(value) || typeof value === "number" ? quoted(String(value)) : `the given ${typeName(value)}`;
+  typeof value === "string"
+    ? quoted(value)
+    : isSimple(value) || typeof value === "number"
+      ? String(value)
+      : `the given ${typeName(value)}`;
 const only = (args: Value[]): Value => (args.length === 1 ? args[0] : fail("the validator takes one argument"));
 
 const LABEL = /^[a-z0-9](?:[-a-z0-9]*[a-z0-9])?$/;
@@ -193,9 +197,10 @@ function judgeByLambda(lambda: Lambda, args: Value[], context: Context): Verdict
     : is(passed, `accepted by ${lambda.parts.text}`);
 }
 
-/** A validator is a name, a lambda, or a list of one of these and its arguments. */
+/** A validator is a name, a lambda, or a list of one of these and its arguments; nil accepts all. */
 function judge(value: Value, spec: Value, context: Context): Verdict {
   context.run.budget.step();
+  if (spec === null) return is(true, "anything");
   const [head, ...args] = isList(spec) ? spec : [spec];
   if (head instanceof Lambda) return judgeByLambda(head, [value, ...args], context);
   const name = SYMBOLS.get(asString(head)) ?? asString(head);
