@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { compareText } from "../../src/base/json.ts";
 import { Budget } from "../../src/template/common/budget.ts";
 import { allFunctions } from "../../src/template/go/functions/index.ts";
 import { BUILTINS } from "../../src/template/spiff/functions/index.ts";
@@ -18,9 +19,11 @@ test("the manual lists exactly the functions of Go templates", () => {
   const names = [...allFunctions(new Budget()).keys()].filter(
     (name) => !name.startsWith("must") || name === "mustDateModify",
   );
-  expect([...documented("go"), ...GO_BUILTINS].sort()).toEqual(names.sort());
+  expect([...documented("go"), ...GO_BUILTINS].sort(compareText)).toEqual(names.sort(compareText));
 });
 
 test("the manual lists exactly the functions of spiff", () => {
-  expect(documented("spiff").sort()).toEqual([...BUILTINS.keys(), ...SPECIAL_FORMS.keys()].sort());
+  expect(documented("spiff").sort(compareText)).toEqual(
+    [...BUILTINS.keys(), ...SPECIAL_FORMS.keys()].sort(compareText),
+  );
 });

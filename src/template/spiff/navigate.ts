@@ -44,7 +44,7 @@ export function positionByName(list: List | Entries, step: string): number | und
 }
 
 /** A map whose inlined part is being evaluated already shows the fields that are written in it. */
-export function membersOf(item: Item): Value | Fields | Entries {
+function membersOf(item: Item): Value | Fields | Entries {
   return item instanceof Node && item.active && isDict(item.source) ? item.written() : surface(item);
 }
 

@@ -49,6 +49,7 @@ const read = (cached: boolean): Builtin => [
   2,
   ([name, given], context) => {
     const path = pathOf(name, context);
+    if (/^https?:\/\//.test(asString(name))) fail("reading a URL is not supported; download the file first");
     const bytes = remembered(path, cached, context.run, () => {
       context.run.budget.text(statSync(path).size);
       return readFileSync(path);
