@@ -47,7 +47,7 @@ ocm(`transfer componentversions --recursive --copy-resources ./build//${product}
 
 step(`Behind the air gap: import the file into ${target}, and verify what has arrived`);
 // Each run builds anew and signs with a new key, so it replaces what an earlier run left in a registry.
-ocm(`transfer commontransportarchive --enforce shop.tgz ${target}`);
+ocm(`transfer commontransportarchive --overwrite shop.tgz ${target}`);
 ocm(`verify componentversions --signature acme --public-key acme.pub ${target}//${product}`);
 
 step("Download the chart");

@@ -1,6 +1,7 @@
 import { mapParallel } from "../base/concurrency.ts";
 import { about, hasCode, OcmError } from "../base/errors.ts";
 import { type JsonObject, sameJson } from "../base/json.ts";
+import { versionKey } from "../model/identity.ts";
 import type { ComponentDescriptor, VersionId } from "../model/types.ts";
 import type { Client, ComponentVersion, Repository, VersionWriter } from "../repository/types.ts";
 import { compareDescriptors } from "./compare.ts";
@@ -43,8 +44,15 @@ async function onExisting(
     (await askScript(client.settings, script, mode, { component: componentValues(inbound) })).process;
   if (options.enforce || (!noUpdate && (await ask("enforceTransport")))) return "replace";
   const difference = compareDescriptors(inbound, existing.descriptor);
+  // A rebuilt version differs only in its creation time. The signatures of versions that refer to it cover that.
+  const isRebuilt = inbound.creationTime !== existing.descriptor.creationTime;
+  if ((difference.kind !== "none" || isRebuilt) && !noUpdate && (options.overwrite || (await ask("overwrite"))))
+    return "replace";
+  if (difference.kind === "none" && isRebuilt) {
+    const message = `the target has another build of ${versionKey(inbound)}, which stays; signatures that cover this one need --overwrite`;
+    client.log({ level: "warn", realm: "ocm/transfer", message });
+  }
   if (difference.kind === "none") return "keep";
-  if (!noUpdate && (options.overwrite || (await ask("overwrite")))) return "replace";
   if (difference.kind !== "signed") return noUpdate || (script && !(await ask("update"))) ? "skip" : "merge";
   throw new OcmError(
     "conflict",
