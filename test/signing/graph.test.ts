@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { bytesContent } from "../../src/base/content.ts";
 import { hexOf } from "../../src/base/digest.ts";
+import { compareText } from "../../src/base/json.ts";
 import { normaliseAsEarliest } from "../../src/model/normalise.ts";
 import { memoryStore } from "../../src/oci/memory.ts";
 import { createSigner } from "../../src/signing/create-signature.ts";
@@ -280,7 +281,9 @@ describe("verifying images", () => {
     registry.requests.length = 0;
     await bench.verify();
     const fetched = registry.requests.filter(({ method, kind }) => method === "GET" && kind === "blobs");
-    expect(fetched.map(({ reference }) => reference).sort()).toEqual(images[0].blobs.map((blob) => blob.digest).sort());
+    expect(fetched.map(({ reference }) => reference).sort(compareText)).toEqual(
+      images[0].blobs.map((blob) => blob.digest).sort(compareText),
+    );
     hidden.push(`/v2/two/blobs/${images[0].blobs[1].digest}`);
     await expect(bench.verify()).rejects.toThrow("resource two of acme.org/app:1.0.0");
   });

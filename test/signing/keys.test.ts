@@ -78,7 +78,7 @@ describe("names", () => {
   });
 
   it("keep any value, and any text is a name or our own error", () => {
-    const text = fc.string({ unit: fc.constantFrom(..."CNO=,;+/\\ x"), minLength: 1 });
+    const text = fc.string({ unit: fc.constantFrom(..."CNO=,;+/\\ x".split("")), minLength: 1 });
     const property = fc.property(text, (value) => {
       endsWell(() => canonicalName(value));
       expect(
