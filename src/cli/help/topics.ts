@@ -135,6 +135,7 @@ const downloadHandlers = topic(
   [
     ["ocm/dirtree", "a folder, from a tar or from the layers of an image: {asArchive, configTypes}"],
     ["helm/artifact", "a chart archive"],
+    ["ocm/executable", "a program, unpacked and made executable"],
     ["oci/artifact", "an image, uploaded to a registry: {ociRef}"],
   ],
 );
