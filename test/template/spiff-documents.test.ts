@@ -27,6 +27,11 @@ test.each([
     "{t: {<<<: (( &template &local )), v: (( x _.x ))}, x: a, m: {x: b, r: (( *t ))}}",
     { x: "a", m: { x: "b", r: { v: "ba" } } },
   ],
+  [
+    "a list template keeps its other splices",
+    "{t: [<<<: [1], <<<: (( &template &local )), <<<: (( x ))], r: (( *t )), x: [2]}",
+    { r: [1, 2], x: [2] },
+  ],
   ["a tag is found before its node", "{a: (( lib::v )), z: {<<<: (( &tag:lib:sub &temporary )), v: 1}}", { a: 1 }],
   [
     "only the chosen branch counts",

@@ -1,7 +1,7 @@
 import { compareText } from "../../base/json.ts";
 import { fail, quoted } from "../common/errors.ts";
 import { isControlKey, isInlineKey } from "./directives.ts";
-import { call, withNames } from "./lambda.ts";
+import { call, instantiate, withNames } from "./lambda.ts";
 import { memberAt, pairsOf } from "./navigate.ts";
 import type { Context, Fields, Item, Node } from "./node.ts";
 import { complete, surface } from "./resolve.ts";
@@ -17,6 +17,7 @@ import {
   isList,
   joinDicts,
   setMarks,
+  Template,
   typeName,
   type Value,
   wrongType,
@@ -99,13 +100,18 @@ function* combinations([first, ...rest]: Range[], names: [string, Item][] = []):
       yield* combinations(rest, [...names, [first.index, key], [first.name, item]]);
 }
 
+/** `<<do` and `<<mapkey` are templates, whether or not they are marked as such. */
+function evaluateRound({ key, source }: Node, context: Context): Value {
+  const value = complete(context.node.member(key!, source, context.scope));
+  return value instanceof Template && value.written === source ? instantiate(value, context) : value;
+}
+
 function evaluateFor(control: Control): Value {
   const { context } = control;
   const [body = fail("<<for needs <<do"), mapKey] = [control.option("do"), control.option("mapkey")];
   const [list, map]: [Value[], Dict] = [[], new Map()];
   for (const names of combinations(rangesOf(complete(control.subject)))) {
-    const { scope } = withNames(context, names);
-    const round = (part: Node): Value => complete(context.node.member(part.key!, part.source, scope));
+    const round = (part: Node): Value => evaluateRound(part, withNames(context, names));
     const key = mapKey ? (round(mapKey) ?? null) : "";
     const value = key === null ? undefined : round(body);
     if (value === undefined) continue;

@@ -22,7 +22,7 @@ import {
   type Shape,
 } from "./node.ts";
 import { complete, open, placed } from "./resolve.ts";
-import { isRecoverable } from "./run.ts";
+import { isRecoverable, type Run } from "./run.ts";
 import { injectedBy, NO_STUBS, overrideOf, positionOf, type Stub, stubAt } from "./stubs.ts";
 import type { Directive } from "./syntax.ts";
 import { defineTag } from "./tags.ts";
@@ -61,12 +61,12 @@ function dynamicShape(node: Node, value: Value): Shape {
 }
 
 /** The source of a template: what is written, without the markers. */
-function withoutMarkers(source: Value, directives: Directive[]): Value {
-  const [directive] = directives;
+function withoutMarkers(source: Value, run: Run): Value {
   if (isList(source)) {
-    const strip = (entry: Value): Value => (isSplice(entry) ? withoutMarkers(entry, [directives.shift()!]) : entry);
-    return Object.assign(source.map(strip), { locate: source.locate });
+    const entries = source.map((entry) => (isSplice(entry) ? withoutMarkers(entry, run) : entry));
+    return Object.assign(entries, { locate: source.locate });
   }
+  const directive = directiveOf(source, run) ?? inlineDirectives(source, run)[0];
   const inner = directive?.expression ? `(( ${directive.text} ))` : null;
   if (!isDict(source)) return inner ?? fail("&template needs an expression in brackets");
   const fields = [...source].map(([key, value]): [string, Value] => [
@@ -200,7 +200,7 @@ function nameEntries(entries: Entries, keyField: string, merged: boolean): void 
 function unmarkedShape(node: Node, directives: Directive[]): Shape {
   const { source } = node;
   if (hasMarker(directives, "template")) {
-    const template = new Template(withoutMarkers(source, [...directives]), source, node.scope);
+    const template = new Template(withoutMarkers(source, node.document.run), source, node.scope);
     return hasMarker(directives, "dynamic") ? dynamicShape(node, template) : { value: template };
   }
   if (isList(source)) return listShape(node);
