@@ -8,6 +8,7 @@ const evaluate = (text, options) => evaluateSpiff(text, { file: "t.yaml", ...opt
 const lines = (count, line) => Array.from({ length: count }, (_, index) => line(index)).join("\n");
 
 test.each([
+  ["a loop body may be marked as a template", "r: {<<for: {x: [1]}, <<do: (( &template(x + 1) ))}", { r: [2] }],
   ["the nearest field wins", "{x: 1, m: {x: 2, a: (( x )), b: (( .x ))}}", { x: 1, m: { x: 2, a: 2, b: 1 } }],
   [
     "a list looks into itself",
