@@ -47,7 +47,10 @@ export async function loadSettings(options: LoadOptions = {}): Promise<Settings>
   return settings;
 }
 
-/** Settings from configuration objects alone. They read no file or variable, and run no program. */
+/**
+ * Settings from configuration objects alone. Their credentials come from no file, variable or program, so they are safe
+ * to take from a stranger. Other entries, such as keys, scripts and the cache, may still name files.
+ */
 export function settingsFrom(values: readonly Json[], origin: string, options: LookupOptions = {}): Settings {
   const documents = values.filter((value) => value !== null).map((value) => ({ value, locate: () => origin }));
   const state = nothingApplied();

@@ -29,7 +29,7 @@ export interface Settings {
   readonly attributes: Readonly<Record<string, Json | undefined>>;
   /** The variables that features may read; `process.env` in the command. */
   readonly env: Readonly<Record<string, string | undefined>>;
-  /** What `~` stands for. Settings without a home do not belong to this machine: they read no files and run nothing. */
+  /** What `~` stands for. Without a home, credentials come from no file and no helper program. */
   readonly home?: string;
   /** The evaluated files, then the command line, before lists and sets were resolved into `entries`. */
   readonly documents?: readonly JsonObject[];
