@@ -102,6 +102,7 @@ export function createPass(cluster: Cluster, key: string, given: Given, readings
       const reading = readings.get(objectKey(type, saved.metadata));
       if (reading) reading.stamp = stampOf(saved, reading.specOnly);
       cache.informer(type).absorb(saved);
+      turns.hasten(objectKey(type, saved.metadata));
       return saved;
     },
     async wake(type, name) {

@@ -14,7 +14,7 @@ export interface Queue {
 
 export interface QueueOptions {
   workers: number;
-  /** A job that takes longer no longer counts as a worker, so that a slow registry holds up only its own objects. */
+  /** A job that blocks the queue this long no longer counts as a worker, so a slow registry holds up only its own objects. */
   patienceMs: number;
   /** Must not fail. */
   run(key: string): Promise<void>;
@@ -23,6 +23,8 @@ export interface QueueOptions {
 const LANES: Lane[] = ["awaited", "changed", "timed"];
 /** Slow jobs per worker that may run beside the workers. */
 const OVERFLOW = 32;
+/** After this many times its patience, a job gives up its worker in any case. */
+const MOST_ROUNDS = 5;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The wait after `failures` failures in a row: half a second, doubling up to five minutes, less up to a quarter. */
@@ -37,12 +39,21 @@ export function createQueue(options: QueueOptions): Queue {
   const again = new Map<string, Lane>();
   const timers = new Map<string, NodeJS.Timeout>();
   let stopped = false;
+  let lastFinish = -Infinity;
 
   const start = (key: string): void => {
     working.add(key);
-    const overdue = setTimeout(() => working.delete(key) && pump(), options.patienceMs);
+    let rounds = 0;
+    const overdue = setInterval(() => {
+      // While others still finish, the likely cause is a busy server, and more jobs at once would only slow it further.
+      if (++rounds < MOST_ROUNDS && performance.now() - lastFinish < options.patienceMs / 2) return;
+      clearInterval(overdue);
+      working.delete(key);
+      pump();
+    }, options.patienceMs);
     const finish = (): void => {
-      clearTimeout(overdue);
+      clearInterval(overdue);
+      lastFinish = performance.now();
       working.delete(key);
       running.delete(key);
       const lane = again.get(key);

@@ -10,6 +10,8 @@ export interface Turns {
   change(key: string): void;
   /** Whether `waiter` must wait for `key`. If so, it is queued again when `key` is done. */
   mustWait(waiter: string, key: string): boolean;
+  /** Moves a queued object to the front, so that a chain which has begun is finished before the next. */
+  hasten(key: string): void;
   isWaiting(key: string): boolean;
   begin(key: string): void;
   /** Its pass is taking long, so nobody waits for it any more. */
@@ -32,6 +34,9 @@ export function createTurns(queue: Pick<Queue, "add" | "isRunning">): Turns {
     return from === to;
   };
 
+  const hasten = (key: string): void => {
+    if (due.has(key) && !queue.isRunning(key)) queue.add(key, "awaited");
+  };
   const release = (key: string): void => {
     for (const waiter of waiters.get(key) ?? []) {
       waitsFor.delete(waiter);
@@ -53,9 +58,10 @@ export function createTurns(queue: Pick<Queue, "add" | "isRunning">): Turns {
       unsettled.add(waiter);
       waitsFor.set(waiter, key);
       cached(waiters, key, () => new Set<string>()).add(waiter);
-      if (due.has(key) && !queue.isRunning(key)) queue.add(key, "awaited");
+      hasten(key);
       return true;
     },
+    hasten,
     isWaiting: (key) => waitsFor.has(key),
     begin(key) {
       due.delete(key);
