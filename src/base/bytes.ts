@@ -10,9 +10,9 @@ export interface Bytes {
 export function bytesFrom(size: number, read: (offset: number, length: number) => Chunks): Bytes {
   return {
     size,
-    async *open(offset = 0, length = Infinity) {
+    open(offset = 0, length = Infinity) {
       const count = Math.min(length, size - offset);
-      if (count > 0) yield* read(offset, count);
+      return count > 0 ? read(offset, count) : concat();
     },
   };
 }
@@ -26,6 +26,7 @@ export function sliceBytes(bytes: Bytes, start: number, size = Infinity): Bytes 
 
 /** Several pieces as one. */
 export function joinBytes(pieces: readonly Bytes[]): Bytes {
+  if (pieces.length === 1) return pieces[0]!;
   let size = 0;
   const starts = pieces.map((piece) => (size += piece.size) - piece.size);
   return bytesFrom(size, async function* (offset, length) {

@@ -37,7 +37,11 @@ export function bytesContent(
 /** Content from a function that produces the same stream each time. Reading from an offset passes over the start. */
 export function streamContent(mediaType: string, produce: () => Chunks, size?: number): Content {
   const stream: Chunks = { [Symbol.asyncIterator]: () => produce()[Symbol.asyncIterator]() };
-  return { mediaType, size, open: (offset, length) => sliceChunks(stream, offset, length) };
+  return {
+    mediaType,
+    size,
+    open: (offset, length) => (offset || length !== undefined ? sliceChunks(stream, offset, length) : stream),
+  };
 }
 
 export async function* sliceChunks(chunks: Chunks, offset = 0, length = Infinity): Chunks {

@@ -3,6 +3,7 @@
 // blocks of one length, so that a position in it is a matter of arithmetic.
 import zlib from "node:zlib";
 import { type Bytes, bytesFrom, joinBytes, readRange, sliceBytes } from "./bytes.ts";
+import { startSum } from "./checksums.ts";
 import type { Chunks } from "./content.ts";
 import { messageOf, OcmError } from "./errors.ts";
 import { damagedGzip, DEFLATE_BLOCK, deflateBlocks, gzipTrailer } from "./gzip.ts";
@@ -37,24 +38,32 @@ export function storedSize(size: number): number {
   return HEADER_SIZE + Math.max(1, Math.ceil(size / STORED_BLOCK)) * BLOCK_HEADER + size + TRAILER_SIZE;
 }
 
-/** Wraps exactly `size` bytes as one member, without compressing or copying them. */
+/** The bytes of `chunk` with a header in front of each block that begins in it. `done` bytes came before. */
+function framed(chunk: Uint8Array, done: number, size: number): Buffer {
+  const parts: Uint8Array[] = [];
+  for (let at = 0; at < chunk.length;) {
+    const [within, left] = [(done + at) % STORED_BLOCK, size - done - at];
+    if (within === 0) parts.push(left > STORED_BLOCK ? FULL_BLOCK_HEADER : blockHeader(left));
+    parts.push(chunk.subarray(at, (at += STORED_BLOCK - within)));
+  }
+  // One copy costs less than passing on so many pieces.
+  return Buffer.concat(parts);
+}
+
+/** Wraps exactly `size` bytes as one member, without compressing them. */
 export async function* storedMember(chunks: Chunks, size: number): Chunks {
-  yield Buffer.concat([memberHeader(storedSize(size), size), blockHeader(size)]);
-  let [crc, done] = [0, 0];
+  const crc = await startSum("crc32", size);
+  let done = 0;
+  yield memberHeader(storedSize(size), size);
+  if (size === 0) yield blockHeader(0);
   for await (const chunk of chunks) {
     if (done + chunk.length > size) throw new OcmError("integrity", `content has more than its ${size} bytes`);
-    if (chunk.length > 0) crc = zlib.crc32(chunk, crc);
-    for (let at = 0; at < chunk.length;) {
-      const part = chunk.subarray(at, at + STORED_BLOCK - (done % STORED_BLOCK));
-      at += part.length;
-      done += part.length;
-      yield part;
-      if (done % STORED_BLOCK === 0 && done < size)
-        yield size - done > STORED_BLOCK ? FULL_BLOCK_HEADER : blockHeader(size - done);
-    }
+    await crc.add(chunk);
+    yield framed(chunk, done, size);
+    done += chunk.length;
   }
   if (done < size) throw new OcmError("integrity", `content has ${done} bytes, but should have ${size}`);
-  yield gzipTrailer(crc, size);
+  yield gzipTrailer(Number.parseInt(await crc.finish(), 16), size);
 }
 
 /** Compresses a stream as small members. */
@@ -75,13 +84,15 @@ function storedData(member: Bytes, plainSize: number): Bytes {
   return bytesFrom(Math.min(plainSize, present), async function* (offset, length) {
     let position = positionOf(offset);
     for await (const chunk of blocks.open(position, positionOf(offset + length - 1) + 1 - position)) {
+      const parts: Uint8Array[] = [];
       for (let at = 0; at < chunk.length;) {
         const within = (position + at) % stride;
         const end = at + (within < BLOCK_HEADER ? BLOCK_HEADER : stride) - within;
-        if (within >= BLOCK_HEADER) yield chunk.subarray(at, end);
+        if (within >= BLOCK_HEADER) parts.push(chunk.subarray(at, end));
         at = end;
       }
       position += chunk.length;
+      yield parts.length === 1 ? parts[0]! : Buffer.concat(parts);
     }
   });
 }

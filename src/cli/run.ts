@@ -4,6 +4,7 @@ import type { Client } from "../repository/types.ts";
 import type { CommandEntry } from "./command.ts";
 import { globalFlags, type GlobalValues } from "./globals.ts";
 import { findCommand, fullName, unknownCommand } from "./grammar.ts";
+import { keepMemoryFlat } from "./memory.ts";
 import { parseFlags } from "./parse.ts";
 import { type Surroundings, withClient } from "./session.ts";
 import { COMMANDS } from "./table.ts";
@@ -69,6 +70,8 @@ async function runCommand(
   { terminal }: Surroundings,
   useClient: UseClient,
 ): Promise<number | void> {
+  // The controller runs for long, and needs V8 as it is.
+  if (entry.verb !== "controller") keepMemoryFlat();
   const { command } = await entry.load();
   const name = `ocm ${fullName(entry)}`;
   try {

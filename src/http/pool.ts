@@ -39,7 +39,7 @@ export interface HttpPool {
 }
 
 // Larger reads save a little more time, but cost far more memory until their copies are collected.
-const READ_BYTES = 128 * 1024;
+const READ_BYTES = 512 * 1024;
 
 /**
  * By default a socket allocates a new buffer for each 64 KiB that it reads. The HTTP parser copies what it is given at

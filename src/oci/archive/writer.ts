@@ -2,8 +2,9 @@ import { mkdir, realpath, rename, rm, rmdir } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import type { Bytes } from "../../base/bytes.ts";
 import { createLimiter, lazy, mapParallel } from "../../base/concurrency.ts";
-import { type Chunks, type Content, createMeter } from "../../base/content.ts";
-import { algorithmOf, type Digest, digestOf } from "../../base/digest.ts";
+import { startSum } from "../../base/checksums.ts";
+import type { Chunks, Content } from "../../base/content.ts";
+import { type Digest, digestOf } from "../../base/digest.ts";
 import { about, OcmError, systemCode } from "../../base/errors.ts";
 import { ifAbsent, statIfPresent } from "../../base/files.ts";
 import type { Log } from "../../base/log.ts";
@@ -18,6 +19,8 @@ import { type Draft, openWork, type Work, workFolderOf } from "./work.ts";
 const LARGE_BLOB = 1024 * 1024;
 const LARGE_AT_ONCE = 4;
 const SMALL_AT_ONCE = 32;
+
+type Measures = { digest: Digest; size: number };
 
 export interface WriterOptions {
   /** For a new archive. */
@@ -35,20 +38,26 @@ export interface WriterOptions {
 export interface ArchiveWriter extends ArchiveFiles {
   readonly work: Work;
   /** `onProgress` is called once when the blob has its place, and after each write. */
-  add(
-    content: Content,
-    nameOf: (digest: Digest) => string,
-    onProgress?: (draft: Draft) => void,
-  ): Promise<{ digest: Digest; size: number }>;
+  add(content: Content, nameOf: (digest: Digest) => string, onProgress?: (draft: Draft) => void): Promise<Measures>;
   /** `wanted` decides for each file but those of `head`. */
   commit(head: Contents["head"], wanted: (name: string) => boolean): Promise<void>;
 }
 
-async function* until(signal: AbortSignal, chunks: Chunks): Chunks {
-  for await (const chunk of chunks) {
+/** Streams content, and tells its digest and size at the end. Content that has a digest checks itself. */
+async function* measured(content: Content, signal: AbortSignal, tell: (result: Measures) => void): Chunks {
+  const hash = content.digest ? undefined : await startSum("sha256", content.size);
+  let size = 0;
+  for await (const chunk of content.open()) {
     signal.throwIfAborted();
+    size += chunk.length;
+    // The next blob's place in a tar may begin right behind this one's.
+    if (size > (content.size ?? size)) break;
+    await hash?.add(chunk);
     yield chunk;
   }
+  if (size !== (content.size ?? size))
+    throw new OcmError("integrity", `content that should have ${content.size} bytes has another size`);
+  tell({ digest: content.digest ?? `sha256:${await hash!.finish()}`, size });
 }
 
 /** Removes the folders from `path` up to `top`, as far as they are empty. */
@@ -143,12 +152,11 @@ async function writerFor(place: Place, work: Work, options: WriterOptions): Prom
 
   const add: ArchiveWriter["add"] = async (content, nameOf, onProgress) => {
     signal.throwIfAborted();
-    const meter = createMeter(content, content.digest && algorithmOf(content.digest));
     let draft: Draft | undefined;
-    let result: { digest: Digest; size: number } | undefined;
+    let result: Measures | undefined;
     complete = false;
     await staging.stage({
-      chunks: meter.watch(until(signal, content.open())),
+      chunks: measured(content, signal, (measures) => (result = measures)),
       size: content.size,
       provisionalName: nameOf(content.digest ?? digestOf("")),
       begin(region) {
@@ -157,13 +165,7 @@ async function writerFor(place: Place, work: Work, options: WriterOptions): Prom
         onProgress?.(begun);
         return (written) => (record(written), onProgress?.(begun));
       },
-      finish() {
-        result = meter.result();
-        if (result.size !== (content.size ?? result.size)) {
-          throw new OcmError("integrity", `content has ${result.size} bytes, but should have ${content.size}`);
-        }
-        return { name: nameOf(result.digest), size: result.size };
-      },
+      finish: () => ({ name: nameOf(result!.digest), size: result!.size }),
     });
     staged.set(nameOf(result!.digest), draft!);
     return result!;
