@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { homedir } from "node:os";
 import { OcmError } from "../base/errors.ts";
 import { writeFileAtomic } from "../base/files.ts";
 import { getOwn, isObject, type JsonObject, sameJson, setOwn } from "../base/json.ts";
@@ -28,7 +29,7 @@ export interface VerifiedRecord {
 
 /** The record's path: the one that was given, else `~/.ocm/verified`. */
 export function verifiedFile(given: string | undefined, settings: Settings): string {
-  return expandHome(given || "~/.ocm/verified", settings.home);
+  return expandHome(given || "~/.ocm/verified", settings.home ?? homedir());
 }
 
 /** An absent file is an empty record. */

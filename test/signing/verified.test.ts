@@ -1,7 +1,15 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { findVerified, readVerified, recordVerified, verifiedDigest } from "../../src/signing/verified.ts";
+import { emptySettings } from "../../src/config/settings.ts";
+import {
+  findVerified,
+  readVerified,
+  recordVerified,
+  verifiedDigest,
+  verifiedFile,
+} from "../../src/signing/verified.ts";
 import { scratch } from "../support/workspace.ts";
 import { descriptorOf, signingBench } from "./fixtures.ts";
 
@@ -16,6 +24,10 @@ async function recorded() {
 }
 
 describe("the record of verified versions", () => {
+  it("lies in the home folder, also for a client without settings", () => {
+    expect(verifiedFile(undefined, emptySettings())).toBe(join(homedir(), ".ocm", "verified"));
+  });
+
   it("gathers the signatures of concurrent writers, until the version changes", async () => {
     const bench = await recorded();
     expect([await bench.signatures("app"), await bench.signatures("lib")]).toEqual([["qa", "release"], []]);
