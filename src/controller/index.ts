@@ -12,6 +12,7 @@ import { createHttpClient } from "../http/client.ts";
 import { createHttpPool, type HttpPool } from "../http/pool.ts";
 import { fingerprint } from "./api/names.ts";
 import { CONFIGURATION, DELIVERY, LOCALIZATION, OWN_TYPES } from "./api/types.ts";
+import { createHandover } from "./components/handover.ts";
 import { networkSettings } from "./components/session.ts";
 import { subscriptionReconciler } from "./kinds/component-subscription.ts";
 import { componentVersionReconciler } from "./kinds/component-version.ts";
@@ -102,6 +103,7 @@ function createServices(options: ControllerOptions, connections: HttpPool): Serv
     httpFor,
     registry: createSnapshotRegistry(options.registry, network, httpFor),
     memo: createMemo(),
+    handover: createHandover(),
     editor: createEditor({ cueProgram: options.cueProgram }),
     largeEdits: createLimiter(1),
     metrics: createMetrics(),

@@ -20,6 +20,7 @@ import type { Services } from "../services.ts";
 import { BY_INPUTS } from "../snapshots/publish.ts";
 import { findLayer } from "../snapshots/registry.ts";
 import { namesIn, readDescriptor } from "./descriptors.ts";
+import { abortable } from "./handover.ts";
 import { logIn, placesOf } from "./session.ts";
 import { fetchVersion, openPlace } from "./versions.ts";
 
@@ -150,7 +151,8 @@ export async function resourceReader(pass: Pass, services: Services, located: Lo
       const held = await findLayer(await services.registry.connect(pass), snapshot);
       if (held) return yield* gunzipChunks(held.store.fetch(held.layer).open(), what);
     }
-    const repository = await openPlace(client, { url: repositoryUrl(source) });
+    const repository =
+      services.handover.take(source.metadata.uid) ?? (await openPlace(client, { url: repositoryUrl(source) }));
     const version = await fetchVersion(repository, { name: holder.name, version: holder.version });
     const artifact = await checkedArtifact(
       await openArtifact(client, resource.access, version),
@@ -161,5 +163,5 @@ export async function resourceReader(pass: Pass, services: Services, located: Lo
     const content = await (isChart(resource) ? chartContent(artifact) : asContent(artifact));
     yield* decompressIfPacked(content.open(), what);
   }
-  return () => services.memo(provenance, fetch);
+  return () => services.memo(provenance, () => abortable(fetch(), pass.signal));
 }

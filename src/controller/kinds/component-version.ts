@@ -123,6 +123,7 @@ async function descriptorsOf(
 async function reconcile(pass: VersionPass, services: Services): Promise<string> {
   const { status, object } = pass;
   const { spec, metadata } = object;
+  services.handover.withdraw(metadata.uid);
   const client = await logIn(pass, services, placesOf(object));
   const keys = await readPublicKeys(pass, spec.verify);
   const source = await openPlace(client, spec.repository);
@@ -155,6 +156,7 @@ async function reconcile(pass: VersionPass, services: Services): Promise<string>
       observedInputs: inputs,
       observedDescriptors: await treeFingerprint(pass, metadata.namespace, tree),
     });
+    services.handover.offer(metadata.uid, await openPlace(client, spec.destination ?? spec.repository), pass.signal);
   }
   await step("CreateOrUpdateComponentDescriptorFailed", "backoff", () => pruneDescriptors(pass, tree!));
   return `Applied version: ${status.reconciledVersion}`;

@@ -16,7 +16,7 @@ import { conditionOf, isReady } from "../runtime/conditions.ts";
 import { Halt, problem } from "../runtime/outcome.ts";
 import { isOwnedBy, ownerReference, type Pass, type Reconciler } from "../runtime/pass.ts";
 import type { Services } from "../services.ts";
-import { reasonsFor, requireLayer, requireSnapshot, targetOf } from "../snapshots/refs.ts";
+import { reasonsFor, requireStored, requireSnapshot, targetOf } from "../snapshots/refs.ts";
 
 type DeployerPass = Pass<FluxDeployerObject>;
 
@@ -152,7 +152,7 @@ async function reconcile(pass: DeployerPass, services: Services): Promise<string
   const { namespace, name } = object.metadata;
   const way = wayOf(object);
   const snapshot = await requireSnapshot(pass, await targetOf(pass, services, object.spec.sourceRef, REASONS));
-  await requireLayer(pass, services, snapshot, REASONS);
+  await requireStored(pass, services, snapshot, REASONS);
 
   const link = { kind: OCI_REPOSITORY.kind, name, namespace };
   const spec = { ...way.defaults, ...(object.spec[way.template] as JsonObject), [way.link]: link };

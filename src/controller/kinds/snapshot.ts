@@ -10,7 +10,7 @@ async function reconcile(pass: Pass<SnapshotObject>, { registry }: Services): Pr
   const { spec, metadata } = pass.object;
   if (!isTag(spec.tag)) throw new Halt("InvalidSpec", "stalled", `spec.tag "${spec.tag}" is not a valid tag`);
   const repository = `${registry.address}/${repositoryName(spec.identity)}`;
-  if (!(await findLayer(await registry.connect(pass), pass.object))) {
+  if (!registry.fresh.delete(spec) && !(await findLayer(await registry.connect(pass), pass.object))) {
     const owner = metadata.ownerReferences?.[0];
     const type = OWN_TYPES.find(({ apiVersion, kind }) => apiVersion === owner?.apiVersion && kind === owner.kind);
     if (owner && type && type !== SNAPSHOT) await pass.wake(type, { namespace: metadata.namespace, name: owner.name });

@@ -21,7 +21,7 @@ import {
   notReady,
   type Reasons,
   requireComponentVersion,
-  requireLayer,
+  readSnapshot,
   requireObject,
   requireSnapshot,
   type Target,
@@ -103,9 +103,7 @@ export async function findInput(pass: Pass, services: Services, ref: Ref, reason
     target,
     identity: snapshot.spec.identity,
     digest: snapshot.spec.digest,
-    async *open() {
-      yield* (await requireLayer(pass, services, snapshot, reasons))();
-    },
+    open: () => readSnapshot(pass, services, snapshot, reasons),
   };
 }
 

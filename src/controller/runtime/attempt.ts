@@ -25,10 +25,14 @@ export interface Attempt {
   writer: StatusWriter;
   readings: Map<string, Reading>;
   signal: AbortSignal;
+  firstSeen: number;
 }
 
 /** Most passes end sooner. They never show `Reconciling`, which saves a write each. */
 const SLOW_MS = 2000;
+
+/** Objects that are applied together arrive in any order, so a new one waits this long before it misses another. */
+const ARRIVAL_MS = 1000;
 
 /** Zero, like none, means that only changes start a pass. */
 export function intervalOf({ spec }: Managed): number | undefined {
@@ -132,7 +136,9 @@ export async function attempt(cluster: Cluster, observers: Observers, turn: Atte
   const now = await written;
   signal.throwIfAborted();
   if (result === undefined) return "stalled";
-  if (result instanceof Halt && result.sequel === "quiet") return "quiet";
+  const arriving = !object.status?.conditions && start - turn.firstSeen < ARRIVAL_MS;
+  if (result instanceof Halt && (result.sequel === "quiet" || (arriving && result.sequel === "waiting")))
+    return "quiet";
 
   const verdict: Verdict =
     result instanceof Halt

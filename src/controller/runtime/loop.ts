@@ -27,6 +27,7 @@ interface Entry {
   reconciler: Reconciler;
   name: ObjectName;
   writer: StatusWriter;
+  firstSeen: number;
   failures: number;
   running?: AbortController;
 }
@@ -43,7 +44,7 @@ function delayAfter(sequel: Sequel | "ready", failures: number, interval: number
   // Objects that were made together drift apart, and none comes later than its interval.
   const regular = interval && Math.max(SHORTEST_INTERVAL_MS, interval) * (1 - Math.random() / 10);
   if (sequel === "stalled") return undefined;
-  if (sequel === "ready" || (sequel === "interval" && regular)) return regular;
+  if (sequel === "ready" || (regular && (sequel === "interval" || sequel === "waiting"))) return regular;
   return Math.min(backoff(failures), regular ?? Infinity);
 }
 
@@ -111,6 +112,7 @@ export function startLoop(options: LoopOptions): Loop {
           reconciler,
           name: { namespace, name },
           writer: createStatusWriter(type, cache),
+          firstSeen: performance.now(),
           failures: 0,
         });
       turns.change(key);

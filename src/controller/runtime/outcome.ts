@@ -2,9 +2,10 @@ import { hasCode, isAbort, messageOf, OcmError } from "../../base/errors.ts";
 
 /**
  * What follows a pass that ended early: another after a back-off, or after the interval, or none until something
- * changes. `quiet` is a back-off without a report, for a pass that only came too early.
+ * changes. `waiting`, for another object, is like `interval`. `quiet` is a back-off without a report, for a pass that
+ * only came too early.
  */
-export type Sequel = "backoff" | "interval" | "stalled" | "quiet";
+export type Sequel = "backoff" | "interval" | "waiting" | "stalled" | "quiet";
 
 /** Ends a pass. `reason` becomes that of the Ready condition. */
 export class Halt extends OcmError {

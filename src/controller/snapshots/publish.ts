@@ -69,7 +69,8 @@ async function readOwn(pass: Producer, name: string): Promise<SnapshotObject | u
   );
 }
 
-async function save(pass: Producer, name: string, product: Product, spec: Spec): Promise<void> {
+/** Gives the Snapshot if its spec is new. */
+async function save(pass: Producer, name: string, product: Product, spec: Spec): Promise<SnapshotObject | undefined> {
   const before = await readOwn(pass, name);
   const metadata = {
     ...before?.metadata,
@@ -82,9 +83,11 @@ async function save(pass: Producer, name: string, product: Product, spec: Spec):
       before && isOwnedBy(before, pass.object) ? before.metadata.ownerReferences : [ownerReference(pass.object)],
   };
   const wanted = { ...before, metadata, spec: { ...before?.spec, ...spec } };
-  if (!sameJson(before, wanted)) await pass.save(SNAPSHOT, wanted);
+  const saved = sameJson(before, wanted) ? undefined : await pass.save(SNAPSHOT, wanted);
+  if (!before || !sameJson(before.spec, wanted.spec)) return saved as SnapshotObject;
   // The object is as it was, but its content is back.
-  if (before && sameJson(before.spec, wanted.spec) && !isReady(before)) await pass.wake(SNAPSHOT, metadata);
+  if (!isReady(before)) await pass.wake(SNAPSHOT, metadata);
+  return undefined;
 }
 
 /** Tags the image and writes the Snapshot. A tag that another Snapshot relies on is never moved. */
@@ -106,7 +109,8 @@ async function claim(
   const settle = async (identity: Identity): Promise<Spec> => {
     const spec = { identity, digest, tag };
     await storage.store(repositoryName(identity)).pushManifest(image.manifest, tag);
-    await step(product.refused, "backoff", () => save(pass, name, product, spec));
+    const changed = await step(product.refused, "backoff", () => save(pass, name, product, spec));
+    if (changed) services.registry.fresh.add(changed.spec);
     return spec;
   };
   const { locks } = services.registry;
@@ -123,7 +127,8 @@ async function claim(
 export async function publish(pass: Producer, services: Services, product: Product): Promise<string> {
   const { metadata, spec: producerSpec } = pass.object;
   const name = pass.status.snapshotName || snapshotName(metadata);
-  const storage = await services.registry.connect(pass);
+  const { registry } = services;
+  const storage = await registry.connect(pass);
 
   const produce = async (): Promise<{ spec: Spec; size: number }> => {
     const before = await step(product.refused, "backoff", () => readOwn(pass, name));
@@ -134,17 +139,16 @@ export async function publish(pass: Producer, services: Services, product: Produ
       return { spec: current, size: held.layer.size };
     }
     pass.progress(`making ${SNAPSHOT.kind} ${name}`);
-    const image = await uploadImage(
-      storage.store(repositoryName(product.identity)),
-      () => product.open(),
-      product.chart ?? false,
-    );
+    const store = storage.store(repositoryName(product.identity));
+    const neighbour = registry.lastUsed === undefined ? undefined : storage.store(registry.lastUsed);
+    const image = await uploadImage(store, () => product.open(), product.chart ?? false, neighbour);
+    registry.lastUsed = store.name;
     const kept = before?.spec.digest === image.layer.digest ? before.spec.tag : undefined;
     const tag = tagFor(product.version ?? kept ?? metadata.resourceVersion ?? "latest");
     return { spec: await claim(pass, services, storage, name, product, image, tag), size: image.layer.size };
   };
   // Of two objects that want the same content, the second finds it in the first one's Snapshot.
-  const { spec, size } = await services.registry.locks(`${metadata.namespace} ${product.inputs}`, produce);
+  const { spec, size } = await registry.locks(`${metadata.namespace} ${product.inputs}`, produce);
 
   pass.status.snapshotName = name;
   pass.status.latestSnapshotDigest = spec.digest;

@@ -1,4 +1,5 @@
 import type { Chunks } from "../../base/content.ts";
+import { hasCode } from "../../base/errors.ts";
 import { gunzipChunks } from "../../base/gzip.ts";
 import type { CommonStatus, ObjectRef } from "../api/fields.ts";
 import {
@@ -61,7 +62,7 @@ export async function targetOf(pass: Pass, services: Services, ref: ObjectRef, r
 export function notReady(target: Target, state: string): Halt {
   return new Halt(
     target.reasons.notReady,
-    "interval",
+    "waiting",
     problem("failed", `${describeObject(target.type, target)} ${state}`, "look at its conditions"),
   );
 }
@@ -72,7 +73,7 @@ export async function requireObject<T>(pass: Pass, target: Target): Promise<T> {
   const message = `${describeObject(target.type, target)} does not exist`;
   throw new Halt(
     target.reasons.absent,
-    "interval",
+    "waiting",
     problem("not-found", message, "create it, or correct the reference"),
   );
 }
@@ -117,20 +118,35 @@ export async function requireSnapshot(pass: Pass, target: Target, { latest = fal
   return requireReady(pass, { ...target, type: SNAPSHOT, name });
 }
 
-/** The Snapshot's gzipped layer. If the registry has lost it, the Snapshot is woken, and wakes its producer. */
-export async function requireLayer(
+/** Wakes a Snapshot whose content the registry has lost. It wakes its producer in turn. */
+async function lost(pass: Pass, { metadata }: SnapshotObject, reasons: Reasons): Promise<Halt> {
+  await pass.wake(SNAPSHOT, metadata);
+  const message = `the registry has lost the content of ${describeObject(SNAPSHOT, metadata)}, which is being made again`;
+  return new Halt(reasons.notReady, "backoff", message);
+}
+
+export async function requireStored(
   pass: Pass,
   services: Services,
   snapshot: SnapshotObject,
   reasons: Reasons,
-): Promise<() => Chunks> {
-  const held = await findLayer(await services.registry.connect(pass), snapshot);
-  const what = describeObject(SNAPSHOT, snapshot.metadata);
-  if (held) return () => gunzipChunks(held.store.fetch(held.layer).open(), what);
-  await pass.wake(SNAPSHOT, snapshot.metadata);
-  throw new Halt(
-    reasons.notReady,
-    "backoff",
-    problem("not-found", `the registry has lost the content of ${what}, which is being made again`),
-  );
+): Promise<void> {
+  if (!(await findLayer(await services.registry.connect(pass), snapshot))) throw await lost(pass, snapshot, reasons);
+}
+
+/** The Snapshot's content, unpacked. */
+export async function* readSnapshot(
+  pass: Pass,
+  services: Services,
+  snapshot: SnapshotObject,
+  reasons: Reasons,
+): Chunks {
+  const held = await findLayer(await services.registry.connect(pass), snapshot, { probe: false });
+  try {
+    if (held)
+      return yield* gunzipChunks(held.store.fetch(held.layer).open(), describeObject(SNAPSHOT, snapshot.metadata));
+  } catch (error) {
+    if (!hasCode(error, "not-found")) throw error;
+  }
+  throw await lost(pass, snapshot, reasons);
 }

@@ -28,6 +28,10 @@ export interface SnapshotRegistry extends RegistrySettings {
   connect(pass: Pick<Pass, "read" | "signal" | "log">): Promise<Storage>;
   /** By repository: held while a tag and the Snapshots that name it are changed together. */
   locks: Locks;
+  /** The specs of the Snapshots whose content we have stored this moment. Their first pass need not ask for it. */
+  fresh: WeakSet<SnapshotObject["spec"]>;
+  /** The repository that got the last image. */
+  lastUsed?: string;
 }
 
 export const BY_REPOSITORY: Index<SnapshotObject> = {
@@ -72,6 +76,7 @@ export function createSnapshotRegistry(
     ...given,
     address,
     locks: createLocks(),
+    fresh: new WeakSet(),
     async connect(pass) {
       const tls = given.insecure ? { insecure: true } : { ca: await readAuthority(pass, given.secret) };
       const plain = httpFor(pass);
@@ -86,14 +91,15 @@ export function layerOf(manifest: Manifest | undefined): Descriptor | undefined 
   return manifest && parseManifest(manifest).layers[0];
 }
 
-/** The Snapshot's layer, if the registry has it under the Snapshot's tag. */
+/** The Snapshot's layer, if the registry has it under the Snapshot's tag. Who fetches it anyway need not `probe` the blob. */
 export async function findLayer(
   storage: Storage,
   { spec }: Pick<SnapshotObject, "spec">,
+  { probe = true } = {},
 ): Promise<{ store: Store; layer: Descriptor } | undefined> {
   const store = storage.store(repositoryName(spec.identity));
   const layer = layerOf(await store.resolve(spec.tag));
-  return layer?.digest === spec.digest && (await store.exists(layer)) ? { store, layer } : undefined;
+  return layer?.digest === spec.digest && (!probe || (await store.exists(layer))) ? { store, layer } : undefined;
 }
 
 /** Deletes the manifest under a tag, unless one of `users`, the Snapshots of that repository, needs it. */
