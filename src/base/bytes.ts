@@ -1,3 +1,4 @@
+import { passOn, release } from "./buffers.ts";
 import { type Chunks, type Content, readAll } from "./content.ts";
 
 /** Bytes of a known size that are cheap to read in any order: a file, or a part of one. */
@@ -62,16 +63,18 @@ export function readRange(bytes: Pick<Bytes, "open">, offset: number, length: nu
 export async function* inBlocks(chunks: Chunks, size: number): AsyncIterable<Buffer> {
   let block = Buffer.allocUnsafe(size);
   let filled = 0;
-  for await (let chunk of chunks) {
+  for await (const whole of chunks) {
+    let chunk = whole;
     while (chunk.length > 0) {
       const count = Math.min(chunk.length, size - filled);
       block.set(chunk.subarray(0, count), filled);
       chunk = chunk.subarray(count);
       filled += count;
       if (filled < size) continue;
-      yield block;
+      yield passOn(block);
       [block, filled] = [Buffer.allocUnsafe(size), 0];
     }
+    release(whole);
   }
   if (filled > 0) yield block.subarray(0, filled);
 }

@@ -1,9 +1,11 @@
 import { createHash } from "node:crypto";
+import { release } from "./buffers.ts";
 import { algorithmOf, type Digest, type DigestAlgorithm, digestOf } from "./digest.ts";
 import { OcmError } from "./errors.ts";
 import { formatBytes } from "./text.ts";
 
-/** A stream of bytes. The reader may keep a chunk, but must not change it. */
+/** A stream of bytes. A chunk belongs to the reader, who may keep it, but not change it. One who hands it on
+ * must not use it afterwards, since the last reader may `release` it. */
 export type Chunks = AsyncIterable<Uint8Array>;
 
 /** Bytes that can be read again from any offset, so a broken request can be repeated without a temporary file. */
@@ -115,7 +117,10 @@ export async function measure(
   algorithm: DigestAlgorithm = "sha256",
 ): Promise<{ digest: Digest; size: number }> {
   const meter = createMeter(content, algorithm);
-  for await (const _ of meter.watch(content.open()));
+  for await (const chunk of content.open()) {
+    meter.add(chunk);
+    release(chunk);
+  }
   return meter.result();
 }
 

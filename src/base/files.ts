@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { closeSync, createReadStream, openSync, read, readSync, type Stats } from "node:fs";
 import { type FileHandle, mkdir, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
+import { passOn, release } from "./buffers.ts";
 import { type Bytes, bytesFrom, concat, contentFrom } from "./bytes.ts";
 import { type Chunks, type Content, OCTET_STREAM, streamContent } from "./content.ts";
 import { OcmError, systemCode } from "./errors.ts";
@@ -29,7 +30,7 @@ async function readAt(fd: number, position: number, length: number): Promise<Buf
   if (length <= DIRECT_READ_SIZE) return buffer.subarray(0, readSync(fd, buffer, 0, length, position));
   return new Promise((resolve, reject) =>
     read(fd, buffer, 0, length, position, (error, count) =>
-      error ? reject(error) : resolve(buffer.subarray(0, count)),
+      error ? reject(error) : resolve(count === length ? passOn(buffer) : buffer.subarray(0, count)),
     ),
   );
 }
@@ -106,6 +107,7 @@ export async function writeAt(
     [batch, flushed] = [[], to];
     writing = writing.then(async () => {
       await writeWhole(handle, buffers, to - from, position + from);
+      buffers.forEach(release);
       onWritten?.(to);
       if (!lasting || to - synced < SYNC_EVERY) return;
       synced = to;

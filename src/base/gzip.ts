@@ -1,6 +1,7 @@
 import { pipeline, Readable } from "node:stream";
 import { promisify } from "node:util";
 import zlib from "node:zlib";
+import { release } from "./buffers.ts";
 import { concat, inBlocks } from "./bytes.ts";
 import type { Chunks } from "./content.ts";
 import { messageOf, OcmError } from "./errors.ts";
@@ -58,6 +59,7 @@ export async function* gzipChunks(chunks: Chunks): Chunks {
   for await (const { plain, packed } of deflateBlocks(chunks, false)) {
     crc = zlib.crc32(plain, crc);
     size += plain.length;
+    release(plain);
     yield packed;
   }
   yield Buffer.concat([FINAL_EMPTY_BLOCK, gzipTrailer(crc, size)]);

@@ -2,6 +2,7 @@
 // how long it is, packed and unpacked. A member is either small and deflated, or of any size and made of stored
 // blocks of one length, so that a position in it is a matter of arithmetic.
 import zlib from "node:zlib";
+import { passOn, release } from "./buffers.ts";
 import { type Bytes, bytesFrom, joinBytes, readRange, sliceBytes } from "./bytes.ts";
 import { startSum } from "./checksums.ts";
 import type { Chunks } from "./content.ts";
@@ -47,7 +48,7 @@ function framed(chunk: Uint8Array, done: number, size: number): Buffer {
     parts.push(chunk.subarray(at, (at += STORED_BLOCK - within)));
   }
   // One copy costs less than passing on so many pieces.
-  return Buffer.concat(parts);
+  return passOn(Buffer.concat(parts));
 }
 
 /** Wraps exactly `size` bytes as one member, without compressing them. */
@@ -59,8 +60,10 @@ export async function* storedMember(chunks: Chunks, size: number): Chunks {
   for await (const chunk of chunks) {
     if (done + chunk.length > size) throw new OcmError("integrity", `content has more than its ${size} bytes`);
     await crc.add(chunk);
-    yield framed(chunk, done, size);
+    const output = framed(chunk, done, size);
     done += chunk.length;
+    release(chunk);
+    yield output;
   }
   if (done < size) throw new OcmError("integrity", `content has ${done} bytes, but should have ${size}`);
   yield gzipTrailer(Number.parseInt(await crc.finish(), 16), size);
@@ -72,6 +75,7 @@ export async function* deflatedMembers(chunks: Chunks): Chunks {
     yield memberHeader(HEADER_SIZE + packed.length + TRAILER_SIZE, plain.length);
     yield packed;
     yield gzipTrailer(zlib.crc32(plain), plain.length);
+    release(plain);
   }
 }
 
@@ -92,7 +96,9 @@ function storedData(member: Bytes, plainSize: number): Bytes {
         at = end;
       }
       position += chunk.length;
-      yield parts.length === 1 ? parts[0]! : Buffer.concat(parts);
+      const output = passOn(Buffer.concat(parts));
+      release(chunk);
+      yield output;
     }
   });
 }

@@ -1,5 +1,6 @@
 import type { Agent, ClientRequest, IncomingMessage, OutgoingHttpHeaders, RequestOptions } from "node:http";
 import type { Socket } from "node:net";
+import { passOn, release } from "../base/buffers.ts";
 import { lazy } from "../base/concurrency.ts";
 import type { Chunks } from "../base/content.ts";
 import { OcmError } from "../base/errors.ts";
@@ -28,7 +29,7 @@ export interface Connection {
 }
 
 // Written in pieces, so that a slow link shows progress before it is taken for a silent one.
-const PIECE_BYTES = 256 * 1024;
+const PIECE_BYTES = 512 * 1024;
 
 const plainModule = lazy(() => import("node:http"));
 const secureModule = lazy(() => import("node:https"));
@@ -97,9 +98,11 @@ async function sendBody(request: ClientRequest, { body, url }: Hop, watchdog: Wa
   if (body === undefined) return;
   const whole = typeof body === "string" ? Buffer.from(body) : body;
   for await (const chunk of whole instanceof Uint8Array ? [whole] : heldBack(whole.open(), whole.size, url)) {
-    for (let start = 0; start < chunk.length; start += PIECE_BYTES) {
+    const { length } = chunk;
+    for (let start = 0; start < length; start += PIECE_BYTES) {
       if (request.destroyed) return;
-      if (request.write(chunk.subarray(start, start + PIECE_BYTES))) continue;
+      const sent = (error?: Error | null): void => void (!error && start + PIECE_BYTES >= length && release(chunk));
+      if (request.write(chunk.subarray(start, start + PIECE_BYTES), sent)) continue;
       watchdog.arm(limit);
       await drained(request);
       watchdog.rest();
@@ -113,7 +116,7 @@ async function* receive(message: IncomingMessage, host: string, limit: number, e
     watchdog.arm(limit);
     for await (const chunk of message) {
       watchdog.rest();
-      yield chunk as Buffer;
+      yield passOn(chunk as Buffer);
       watchdog.arm(limit);
     }
   } catch (error) {

@@ -1,3 +1,4 @@
+import { release } from "../../base/buffers.ts";
 import { type Chunks, type Content, createMeter, measure, OCTET_STREAM, verified } from "../../base/content.ts";
 import { algorithmOf, type Digest } from "../../base/digest.ts";
 import { hasCode, OcmError } from "../../base/errors.ts";
@@ -76,7 +77,8 @@ const inOnePatch: Method = async (session) => {
 async function* piecesOf(chunks: Chunks, size: number): Chunks {
   const piece = Buffer.allocUnsafe(size);
   let filled = 0;
-  for await (let chunk of chunks) {
+  for await (const whole of chunks) {
+    let chunk = whole;
     while (chunk.length > 0) {
       if (filled === size) {
         yield piece;
@@ -87,6 +89,7 @@ async function* piecesOf(chunks: Chunks, size: number): Chunks {
       filled += part.length;
       chunk = chunk.subarray(part.length);
     }
+    release(whole);
   }
   if (filled > 0) yield piece.subarray(0, filled);
 }
