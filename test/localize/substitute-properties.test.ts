@@ -103,7 +103,7 @@ test("a value given as YAML keeps its meaning wherever it goes", () => {
     setAt(expected[0], path, read(valueYaml)[0]);
     expect(read(substituteMappingsForData([{ path: pathOf(path), valueYaml }], yaml))).toEqual(expected);
   });
-  fc.assert(property, { ...RUNS, numRuns: RUNS.numRuns / 3 });
+  fc.assert(property, { ...RUNS, numRuns: 300 });
 });
 
 test("JSON stays JSON, in its own layout", () => {
@@ -119,7 +119,7 @@ test("JSON stays JSON, in its own layout", () => {
     const output = substituteMappingsForData([{ path: `a[1].${key}`, value: fresh }], write({ old }));
     expect(output).toBe(write({ old, [key]: fresh }));
   });
-  fc.assert(property, { ...RUNS, numRuns: RUNS.numRuns / 3 });
+  fc.assert(property, { ...RUNS, numRuns: 300 });
 });
 
 test("any path on any text ends in a result or in our own error", () => {
