@@ -101,7 +101,9 @@ async function sendBody(request: ClientRequest, { body, url }: Hop, watchdog: Wa
     const { length } = chunk;
     for (let start = 0; start < length; start += PIECE_BYTES) {
       if (request.destroyed) return;
-      const sent = (error?: Error | null): void => void (!error && start + PIECE_BYTES >= length && release(chunk));
+      const sent = (error?: Error | null): void => {
+ if (!error && start + PIECE_BYTES >= length) release(chunk);
+};
       if (request.write(chunk.subarray(start, start + PIECE_BYTES), sent)) continue;
       watchdog.arm(limit);
       await drained(request);
