@@ -53,8 +53,9 @@ ocm(`verify componentversions --signature acme --public-key acme.pub ${target}//
 step("Download the chart");
 ocm(`download resources --recursive --download-handlers --outfile downloads/cache.tgz ${target}//${product} chart`);
 
-step(`Render the manifests with this site's values${registry ? " and the image's new address" : ""}`);
-ocm(`render ${target}//${product} manifests --rules ${registry ? "rules" : "values-only"} --values shop/values.yaml`);
-if (!registry) console.log("\nThe image gets its address in a registry. To see that: npm run demo -- REGISTRY");
+step("Render the manifests with this site's values and the image's new address");
+// An image in an archive has no address yet, so say which registry it is bound for.
+const boundFor = registry ? "" : " --registry registry.example.com/site";
+ocm(`render ${target}//${product} manifests --rules rules --values shop/values.yaml${boundFor}`);
 
 console.log(`\nAll files of this run are in ${folder}`);

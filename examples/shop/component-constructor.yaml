@@ -29,7 +29,7 @@ components:
                 resource:
                   name: image
                 image: spec.template.spec.containers[0].image
-            configuration: &configuration
+            configuration:
               defaults:
                 replicas: 1
                 greeting: Hello
@@ -45,15 +45,6 @@ components:
                 - file: deployment.yaml
                   path: spec.template.spec.containers[0].env[0].value
                   value: (( greeting ))
-      - name: values-only # for an archive, in which the image has no address yet
-        type: configdata.ocm.software
-        input:
-          type: utf8
-          mediaType: application/yaml
-          yaml:
-            apiVersion: config.ocm.software/v1alpha1
-            kind: ConfigData
-            configuration: *configuration
     references:
       - name: cache
         componentName: acme.org/shop/cache

@@ -3,6 +3,7 @@ import type { JsonObject } from "../../../base/json.ts";
 import { readTextFile } from "../../../base/text.ts";
 import { folderFileSystem } from "../../../localize/folder.ts";
 import { changeDiff, manifestStream } from "../../../localize/present.ts";
+import { previewIn } from "../../../localize/preview.ts";
 import { renderResource } from "../../../localize/render.ts";
 import { mergeValues, parseValues, valuesFromSetting } from "../../../localize/values.ts";
 import type { Identity } from "../../../model/types.ts";
@@ -50,18 +51,20 @@ export const command = defineCommand({
       value: "NAME",
       help: "take both resources from this referenced version; each one goes a level deeper",
     },
-    ...repoFlags,
+    registry: { type: "string", value: "REGISTRY", help: "give the images in an archive the addresses that they get there" },
+ ...repoFlags,
     ...pickFlags,
     ...lookupFlags,
   },
   async run({ args: [where = "", ...resource], flags, client, terminal }) {
     const cue = { program: client.settings.env.OCM_CUE, signal: client.signal };
-    const request = {
+    const preview = flags.registry === undefined ? undefined : previewIn(client, flags.registry);
+ const request = {
       resource: identityFrom(...resource),
       rules: flags.rules === undefined ? undefined : identityFrom(flags.rules),
       referencePath: flags.reference.map((name) => identityFrom(name)),
       values: await valuesFrom(flags.values, flags.set, cue),
-      lookups: await openLookups(client, flags),
+      lookups: (await openLookups(client, flags)).map((lookup) => preview?.repository(lookup) ?? lookup),
       cue,
     };
     const [version, ...others] = await versionsFrom(client, [where], flags);
@@ -69,7 +72,7 @@ export const command = defineCommand({
       throw new OcmError("usage", `${where} names ${version ? others.length + 1 : "no"} component versions, not one`, {
         details: { try: "REPOSITORY//COMPONENT:VERSION, or --latest" },
       });
-    const rendered = await renderResource(client, version, request);
+    const rendered = await renderResource(client, preview?.version(version) ?? version, request);
     const folder = flags.outfile === "-" ? undefined : flags.outfile;
     if (folder) {
       await folderFileSystem(folder).write(rendered.after);
