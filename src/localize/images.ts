@@ -20,7 +20,9 @@ export function imageAddressOf(resource: Resource, version?: ComponentVersion): 
       "invalid",
       `the resource ${describeElement(resource)} ${problem} (access ${resource.access.type})`,
       {
-        details: { try: packed ? "transfer the version to a registry, and use it from there" : undefined },
+        details: {
+          try: packed ? "transfer the version to a registry, or name one with ocm render --registry" : undefined,
+        },
       },
     );
   }
