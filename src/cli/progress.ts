@@ -4,6 +4,8 @@ import { formatBytes, printable } from "../base/text.ts";
 const QUIET_MS = 500;
 const BAR_INTERVAL_MS = 100;
 const LINE_INTERVAL_MS = 5_000;
+/** An image's small config passes long before its layers have their turn, and would give an absurd rate. */
+const UNDER_WAY_BYTES = 64 * 1024;
 const MOST_BARS = 6;
 const BAR_WIDTH = 20;
 
@@ -67,7 +69,7 @@ export function startProgress(expected?: number, stream: NodeJS.WriteStream = pr
     const now = Date.now();
     if (now - overall.started < QUIET_MS || overall.bytes === 0) return;
     if (!live) return void stream.write(`${figures(overall, now)}\n`);
-    const moving = [...active].filter((meter) => meter.bytes > 0).slice(0, MOST_BARS);
+    const moving = [...active].filter((meter) => meter.started > 0).slice(0, MOST_BARS);
     const lines = [...moving, overall].map((meter) => `${barLine(meter, now, stream.columns || 80)}\n`);
     stream.write(erase() + lines.join(""));
     drawn = lines.length;
@@ -80,8 +82,8 @@ export function startProgress(expected?: number, stream: NodeJS.WriteStream = pr
       if (expected === undefined && total) overall.total = (overall.total ?? 0) + total;
       return {
         advance(bytes) {
-          meter.started ||= Date.now();
           meter.bytes += bytes;
+          if (meter.bytes > UNDER_WAY_BYTES) meter.started ||= Date.now();
           overall.bytes += bytes;
         },
         done: () => void active.delete(meter),
