@@ -9,7 +9,19 @@ export type { Log, LogRecord } from "./base/log.ts";
 
 // Descriptors
 export { parseDescriptor, serializeDescriptor } from "./model/codec.ts";
-export type { Access, ComponentDescriptor, DigestSpec, Identity, Label, Reference, Resource, ResourceReference, Signature, Source, VersionId } from "./model/types.ts";
+export type {
+  Access,
+  ComponentDescriptor,
+  DigestSpec,
+  Identity,
+  Label,
+  Reference,
+  Resource,
+  ResourceReference,
+  Signature,
+  Source,
+  VersionId,
+} from "./model/types.ts";
 export type { Json, JsonObject } from "./base/json.ts";
 
 // Finding versions, and reading their content
@@ -26,7 +38,17 @@ export type { Artifact, Client, ComponentVersion, OpenOptions, Repository } from
 export { addComponentVersions, type BuildOptions, type BuildResult } from "./construct/index.ts";
 
 // Signing
-export { type DigestOptions, digestVersion, normalise, type SignOptions, signVersion, type Trust, type Verification, type VerifyOptions, verifyVersion } from "./signing/index.ts";
+export {
+  type DigestOptions,
+  digestVersion,
+  normalise,
+  type SignOptions,
+  signVersion,
+  type Trust,
+  type Verification,
+  type VerifyOptions,
+  verifyVersion,
+} from "./signing/index.ts";
 
 // Transferring
 export type { TransferOptions } from "./transfer/options.ts";
@@ -35,4 +57,13 @@ export { type RunOptions, runTransfer } from "./transfer/run.ts";
 export type { TransferEvent, TransferPlan, TransferReport } from "./transfer/types.ts";
 
 // One more table entry
-export type { AccessMethod, DownloadHandler, Extensions, InputType, Registration, Uploader } from "./repository/types.ts";
+export type {
+  AccessMethod,
+  DownloadHandler,
+  Extensions,
+  InputType,
+  Registration,
+  Uploader,
+} from "./repository/types.ts";
+export { pluginExtensions } from "./plugin/index.ts";
+export { installPlugin } from "./plugin/install.ts";

@@ -1,8 +1,13 @@
 import { createHash } from "node:crypto";
-import { bytesContent, type Chunks, type Content, OCTET_STREAM, streamContent } from "../base/content.ts";
+import { join } from "node:path";
+import { bytesContent, type Chunks, type Content, OCTET_STREAM, readAll, streamContent } from "../base/content.ts";
 import { OcmError } from "../base/errors.ts";
+import { fileContent, writeNewFile } from "../base/files.ts";
+import { peek } from "../base/gzip.ts";
 import type { HttpResponse } from "../http/types.ts";
+import type { Client } from "../repository/types.ts";
 import { mediaTypeByName, withoutParameters } from "./media-types.ts";
+import { scratchFolder } from "./scratch.ts";
 import { showUrl } from "./url.ts";
 
 /** An answer up to this size is kept, so that it is asked for only once. */
@@ -10,6 +15,10 @@ const KEPT_BYTES = 256 * 1024;
 
 function lengthOf({ headers }: HttpResponse): number | undefined {
   return /^\d+$/.test(headers["content-length"] ?? "") ? Number(headers["content-length"]) : undefined;
+}
+
+function typeOf({ headers }: HttpResponse, url: URL, given?: string): string {
+  return given || withoutParameters(headers["content-type"] ?? "") || mediaTypeByName(url.pathname) || OCTET_STREAM;
 }
 
 async function smallBody(response: HttpResponse): Promise<Buffer | undefined> {
@@ -33,8 +42,7 @@ export async function answerContent(
   mediaType?: string,
 ): Promise<Content> {
   const first = await send();
-  const declared = withoutParameters(first.headers["content-type"] ?? "");
-  const type = mediaType || declared || mediaTypeByName(url.pathname) || OCTET_STREAM;
+  const type = typeOf(first, url, mediaType);
   const size = lengthOf(first);
   const small = await smallBody(first);
   if (small) return bytesContent(small, type);
@@ -45,6 +53,21 @@ export async function answerContent(
     throw new OcmError("integrity", `${showUrl(url)} changed while it was read`);
   }
   return streamContent(type, read, size);
+}
+
+/** The answer to a request that must not be repeated, such as a POST. A large one waits in a temporary file. */
+export async function keptAnswer(
+  client: Client,
+  response: HttpResponse,
+  url: URL,
+  mediaType?: string,
+): Promise<Content> {
+  const type = typeOf(response, url, mediaType);
+  const { head, chunks } = await peek(response.body, KEPT_BYTES + 1);
+  if (head.length <= KEPT_BYTES) return bytesContent(await readAll(chunks, KEPT_BYTES, showUrl(url)), type);
+  const path = join(await scratchFolder(client, "ocm-answer"), "body");
+  await writeNewFile(path, chunks);
+  return fileContent(path, type);
 }
 
 /** The same content, checked while it is read against a checksum that its repository publishes. */

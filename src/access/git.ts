@@ -1,18 +1,19 @@
-import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import * as v from "valibot";
+import { cached } from "../base/concurrency.ts";
 import { type Chunks, readAll, streamContent } from "../base/content.ts";
 import { about, hasCode, OcmError } from "../base/errors.ts";
 import { gzipChunks } from "../base/gzip.ts";
 import { LIMITS } from "../base/limits.ts";
 import { readTar, type TarEntry, writeTar } from "../base/tar.ts";
-import { consumerFor } from "../config/settings.ts";
+import { consumerFor, type Credentials } from "../config/settings.ts";
 import type { AccessMethod, Artifact, Client } from "../repository/types.ts";
 import { type Fields, readFields, requiredText } from "./fields.ts";
 import { type Git, gitOutput, prepareGit } from "./git-program.ts";
 import { allowLocal } from "./local.ts";
 import { TGZ } from "./media-types.ts";
+import { scratchFolder } from "./scratch.ts";
 import { findLogin, loginDetails } from "./site.ts";
 import { parseUrl, showUrl } from "./url.ts";
 
@@ -62,13 +63,37 @@ async function fetchCommit(git: Git, { repository, ref, commit }: GitSpec): Prom
 }
 
 async function* treeEntries(git: Git, commit: string): AsyncIterable<TarEntry> {
-  await mkdir(join(git.folder, "info"), { recursive: true });
-  await writeFile(join(git.folder, "info", "attributes"), VERBATIM);
   const archive = gitOutput(git, "-c", "tar.umask=022", "archive", "--format=tar", `${commit}^{tree}`);
   for await (const entry of readTar(archive, "the tree of the commit")) yield { ...entry, mtime: 0 };
 }
 
-/** The work tree of a commit as a tgz. Git needs a folder for what it fetches, which lasts as long as one read. */
+type Fetches = Map<string, Promise<{ git: Git; commit: string }>>;
+
+const fetches = new WeakMap<Client, Fetches>();
+
+/** All reads of one client share a fetch, and so keep to its commit, though the branch may move. */
+function fetchOnce(
+  client: Client,
+  spec: GitSpec,
+  remote: URL,
+  credentials: Credentials,
+): Promise<{ git: Git; commit: string }> {
+  const own: Fetches = fetches.get(client) ?? new Map();
+  fetches.set(client, own);
+  const key = JSON.stringify([spec.repository, spec.ref, spec.commit]);
+  const fetching = cached(own, key, async () => {
+    const git = await prepareGit(client, await scratchFolder(client, "ocm-git"), remote, credentials);
+    client.onClose(async () => void own.delete(key));
+    await run(git, "init", "--quiet", "--bare", "--template=");
+    await mkdir(join(git.folder, "info"), { recursive: true });
+    await writeFile(join(git.folder, "info", "attributes"), VERBATIM);
+    return { git, commit: await fetchCommit(git, spec) };
+  });
+  fetching.catch(() => own.delete(key));
+  return fetching;
+}
+
+/** The work tree of a commit as a tgz. Git needs a folder for what it fetches, which lasts as long as the client. */
 export async function openGit(client: Client, spec: GitSpec): Promise<Artifact> {
   const remote = remoteOf(spec.repository);
   if (remote.protocol === "file:") allowLocal(client, remote.href);
@@ -77,24 +102,14 @@ export async function openGit(client: Client, spec: GitSpec): Promise<Artifact> 
       ? { ...consumerFor("Git", remote.href), hostname: "localhost" }
       : { ...(remote.protocol === "ssh:" && { port: "22" }), ...consumerFor("Git", remote.href, "") };
   const login = await findLogin(client, consumer);
-  // Later reads keep to the commit of the first, though the branch may move.
-  let { commit } = spec;
   async function* read(): Chunks {
-    const { tempblobcache } = client.settings.attributes;
-    const parent = typeof tempblobcache === "string" ? tempblobcache : tmpdir();
-    await mkdir(parent, { recursive: true });
-    const folder = await mkdtemp(join(parent, "ocm-git-"));
     try {
-      const git = await prepareGit(client, folder, remote, login.found?.properties ?? {});
-      await run(git, "init", "--quiet", "--bare", "--template=");
-      commit = await fetchCommit(git, { ...spec, commit });
+      const { git, commit } = await fetchOnce(client, spec, remote, login.found?.properties ?? {});
       yield* gzipChunks(writeTar(treeEntries(git, commit)));
     } catch (error) {
       const explained =
         hasCode(error, "denied") && new OcmError("denied", error.message, { details: loginDetails(login) });
       throw about(`cannot read the git repository ${showUrl(remote)}`, explained || error);
-    } finally {
-      await rm(folder, { recursive: true, force: true });
     }
   }
   return { kind: "blob", content: streamContent(TGZ, read) };

@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { gunzipChunks } from "../base/gzip.ts";
 import type { HttpResponse } from "../http/types.ts";
 import type { AccessMethod, Artifact, Client } from "../repository/types.ts";
-import { answerContent } from "./answer.ts";
+import { answerContent, keptAnswer } from "./answer.ts";
 import { type Fields, optionalText, readFields, requiredText } from "./fields.ts";
 import { askSite, basicLogin, expectSuccess, openSite } from "./site.ts";
 import { parseUrl, showUrl } from "./url.ts";
@@ -50,7 +50,8 @@ export async function openWget(
     if (!spec.noRedirect || Math.floor(response.status / 100) !== 3) await expectSuccess(response, url, site.login);
     return "accept-encoding" in headers ? response : decoded(response, url);
   };
-  return { kind: "blob", content: await answerContent(send, url, spec.mediaType) };
+  if (request.method === "GET") return { kind: "blob", content: await answerContent(send, url, spec.mediaType) };
+  return { kind: "blob", content: await keptAnswer(client, await send(), url, spec.mediaType) };
 }
 
 /** Go v2, which writes the type with a capital, stores the body as base64. */

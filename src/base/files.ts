@@ -1,11 +1,11 @@
-import { randomUUID } from "node:crypto";
 import { closeSync, createReadStream, openSync, read, readSync, type Stats } from "node:fs";
 import { type FileHandle, mkdir, open, realpath, rename, rm, stat } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname } from "node:path";
 import { passOn, release } from "./buffers.ts";
 import { type Bytes, bytesFrom, concat, contentFrom } from "./bytes.ts";
 import { type Chunks, type Content, OCTET_STREAM, streamContent } from "./content.ts";
 import { OcmError, systemCode } from "./errors.ts";
+import { partialPath } from "./partial.ts";
 
 const READ_SIZE = 512 * 1024;
 /** Below this size, a trip through the thread pool costs more than the read. */
@@ -176,7 +176,7 @@ export async function writeFileAtomic(
   if (existing && !existing.isFile()) return writeToDevice(path, chunks);
   const target = existing ? await realpath(path) : path;
   await mkdir(dirname(target), { recursive: true });
-  const partial = join(dirname(target), `.${basename(target).slice(0, 60)}.${randomUUID().slice(0, 8)}.partial`);
+  const partial = await partialPath(dirname(target), basename(target));
   try {
     await writeNewFile(partial, chunks, { mode: options.mode ?? (existing && existing.mode & 0o777) });
     await rename(partial, target);

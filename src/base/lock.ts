@@ -1,48 +1,20 @@
 // A lock that a killed process cannot leave behind. Each contender puts a file with its name into a folder, and holds
 // the lock if it then finds no living rival there. Nobody ever takes over another's file, so there is no race.
 import { randomUUID } from "node:crypto";
-import { readFileSync, readlinkSync } from "node:fs";
 import { mkdir, readdir, rm, rmdir, utimes, writeFile } from "node:fs/promises";
-import { hostname } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { lazy } from "./concurrency.ts";
-import { digestOf } from "./digest.ts";
 import { systemCode } from "./errors.ts";
 import { ifAbsent, statIfPresent } from "./files.ts";
+import { isRunning, ownerName } from "./owner.ts";
 
 const HEARTBEAT_MS = 5_000;
 /** A process on another machine, or in another container, shows that it lives only by its heartbeat. */
 const STALE_MS = 30_000;
 
-function orNothing(read: () => string): string {
-  try {
-    return read();
-  } catch {
-    return "";
-  }
-}
-
-/** Equal for processes that see each other's ids. */
-const machine = lazy(() => digestOf(hostname() + orNothing(() => readlinkSync("/proc/self/ns/pid"))).slice(-12));
-
-/** On Linux, when a living process started, which tells it from a later one with its id. Elsewhere, empty. */
-function birthOf(pid: number): string {
-  const fields = orNothing(() => readFileSync(`/proc/${pid}/stat`, "utf8"))
-    .replace(/^.*\) /s, "")
-    .split(" ");
-  return fields[0] === "Z" ? "ended" : (fields[19] ?? "");
-}
-
 async function isAlive(folder: string, claim: string): Promise<boolean> {
-  const [, host, pid, birth] = claim.split("-");
-  if (host !== machine()) return Date.now() - ((await statIfPresent(join(folder, claim)))?.mtimeMs ?? 0) < STALE_MS;
-  try {
-    process.kill(Number(pid), 0);
-  } catch (error) {
-    return systemCode(error) === "EPERM";
-  }
-  return birthOf(Number(pid)) === birth;
+  const running = isRunning(claim.slice("lock-".length));
+  return running ?? Date.now() - ((await statIfPresent(join(folder, claim)))?.mtimeMs ?? 0) < STALE_MS;
 }
 
 export function isLockFile(name: string): boolean {
@@ -66,7 +38,7 @@ export interface LockOptions {
 
 /** Waits for the lock that lives in `folder`. The result releases it, and removes the folder if that is empty. */
 export async function acquireLock(folder: string, { signal, onWait }: LockOptions = {}): Promise<() => Promise<void>> {
-  const own = ["lock", machine(), process.pid, birthOf(process.pid), randomUUID().slice(0, 8)].join("-");
+  const own = ["lock", ownerName(), randomUUID().slice(0, 8)].join("-");
   const path = join(folder, own);
   for (let round = 0; ; round++) {
     const rival = await livingRival(folder);

@@ -23,6 +23,9 @@ export type FlagValues<F extends Flags> = {
       | (F[Name] extends { default: unknown } ? never : undefined);
 };
 
+/** Flags as they were given; absent ones are left out. */
+export type GivenFlags = Readonly<Record<string, string | boolean | string[] | undefined>>;
+
 /** Where a command writes. Text is made safe for the terminal here. */
 export interface Terminal {
   /** A line of the result, on standard output. */
@@ -36,6 +39,8 @@ export interface Terminal {
 export interface Invocation<F extends Flags> {
   args: string[];
   flags: FlagValues<F>;
+  /** The flags of `Command.pluginFlags` that were given. */
+  pluginFlags: GivenFlags;
   /** Made from the global options, and closed after the command. */
   client: Client;
   terminal: Terminal;
@@ -52,6 +57,8 @@ export interface Command<F extends Flags = Flags> {
   choices?: readonly string[];
   examples: readonly string[];
   flags: F;
+  /** Further flags that plugins define. It is asked only when the command line does not fit `flags`. */
+  pluginFlags?(client: Client): Promise<Flags>;
   /** Every word after the command's name is an argument, as for a command that another program carries out. */
   verbatim?: boolean;
   /** Throws, or gives the exit code; nothing means 0. */

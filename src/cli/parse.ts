@@ -1,7 +1,7 @@
 import { OcmError } from "../base/errors.ts";
 import { getOwn } from "../base/json.ts";
 import { closest } from "../base/text.ts";
-import type { Flag, Flags, FlagValues } from "./command.ts";
+import type { Flag, Flags, FlagValues, GivenFlags } from "./command.ts";
 
 /** A command line, taken apart. */
 export interface Parsed<F extends Flags> {
@@ -56,6 +56,13 @@ export function parseFlags<F extends Flags>(words: readonly string[], own: F, op
   }
   const { help, ...given } = values;
   return { flags: given as FlagValues<F>, args: [...args, ...rest], help: help === true };
+}
+
+/** Those of the wanted flags that have a value. */
+export function givenFlags(values: GivenFlags, isWanted: (name: string) => boolean): GivenFlags {
+  const isGiven = (value: GivenFlags[string]): boolean =>
+    Array.isArray(value) ? value.length > 0 : value !== undefined;
+  return Object.fromEntries(Object.entries(values).filter(([name, value]) => isWanted(name) && isGiven(value)));
 }
 
 export function isRepeated(flag: Flag): boolean {

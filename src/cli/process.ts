@@ -1,4 +1,5 @@
 import { describeError } from "../base/errors.ts";
+import { plugins } from "./commands/plugin/host.ts";
 import { runCommandLine } from "./run.ts";
 import { createTerminal } from "./terminal.ts";
 
@@ -32,7 +33,12 @@ export async function runProcess(): Promise<void> {
 
   // A command whose work can never end leaves nothing to wait for. That must not look like success.
   process.exitCode = 1;
-  const code = await runCommandLine(process.argv.slice(2), { terminal, signal: stop.signal, env: process.env });
+  const code = await runCommandLine(process.argv.slice(2), {
+    terminal,
+    signal: stop.signal,
+    env: process.env,
+    plugins,
+  });
   // A service that is asked to end, and does, has succeeded.
   if (!received || (received === "SIGTERM" && code === 0)) process.exitCode = code;
 }

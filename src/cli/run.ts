@@ -1,12 +1,12 @@
 import { describeError, hasCode, OcmError } from "../base/errors.ts";
 import { packageVersion } from "../base/package.ts";
 import type { Client } from "../repository/types.ts";
-import type { CommandEntry } from "./command.ts";
+import type { Command, CommandEntry, Flags } from "./command.ts";
 import { globalFlags, type GlobalValues } from "./globals.ts";
 import { findCommand, fullName, unknownCommand } from "./grammar.ts";
 import { keepMemoryFlat } from "./memory.ts";
-import { parseFlags } from "./parse.ts";
-import { type Surroundings, withClient } from "./session.ts";
+import { givenFlags, parseFlags } from "./parse.ts";
+import { type Surroundings, withClient } from "./client.ts";
 import { COMMANDS } from "./table.ts";
 import { isClosedPipe, type OwnedTerminal } from "./terminal.ts";
 
@@ -64,6 +64,21 @@ function runPluginCommand(line: string[], globals: GlobalValues, surroundings: S
   });
 }
 
+function fits(words: string[], flags: Flags): boolean {
+  try {
+    parseFlags(words, flags);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function checkArity(name: string, { arity: [least, most], usage }: Command, args: string[]): void {
+  if (args.length >= least && args.length <= most) return;
+  const fault = args.length < least ? "needs more arguments" : `does not take the argument "${args[most]}"`;
+  throw new OcmError("usage", `${name} ${fault}`, { details: { usage: `${name} [FLAGS] ${usage}`.trim() } });
+}
+
 async function runCommand(
   entry: CommandEntry,
   words: string[],
@@ -74,22 +89,21 @@ async function runCommand(
   if (entry.verb !== "controller") keepMemoryFlat();
   const { command } = await entry.load();
   const name = `ocm ${fullName(entry)}`;
-  try {
+  const runWith = async (more: Flags, use: UseClient): Promise<number | void> => {
     const { flags, args, help } = command.verbatim
       ? { flags: {}, args: words, help: false }
-      : parseFlags(words, command.flags, { globals: globalFlags });
+      : parseFlags(words, { ...more, ...command.flags }, { globals: globalFlags });
     if (help) {
       const { commandHelp } = await import("./help/index.ts");
-      return terminal.print(commandHelp(entry, command));
+      return terminal.print(commandHelp(entry, { ...command, flags: { ...more, ...command.flags } }));
     }
-    const [least, most] = command.arity;
-    if (args.length < least || args.length > most) {
-      const fault = args.length < least ? "needs more arguments" : `does not take the argument "${args[most]}"`;
-      throw new OcmError("usage", `${name} ${fault}`, {
-        details: { usage: `${name} [FLAGS] ${command.usage}`.trim() },
-      });
-    }
-    return await useClient((client) => command.run({ args, flags, client, terminal }));
+    checkArity(name, command, args);
+    const pluginFlags = givenFlags(flags, (flag) => !Object.hasOwn(command.flags, flag));
+    return use((client) => command.run({ args, flags, pluginFlags, client, terminal }));
+  };
+  try {
+    if (!command.pluginFlags || fits(words, command.flags)) return await runWith({}, useClient);
+    return await useClient(async (client) => runWith(await command.pluginFlags!(client), (work) => work(client)));
   } catch (error) {
     if (!hasCode(error, "usage") || error.details.try) throw error;
     throw new OcmError("usage", error.message, { details: { ...error.details, try: `${name} --help` }, cause: error });

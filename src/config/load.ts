@@ -82,7 +82,7 @@ function settingsOf(state: Applied, documents: Document[], env: Settings["env"],
     env,
     home: state.home,
     documents: documents.map(({ value }) => value).filter(isObject),
-    credentials: async (identity) => (await store()).find(identity),
+    credentials: async (identity, matcher) => (await store()).find(identity, matcher),
   };
   return settings;
 }

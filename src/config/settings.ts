@@ -33,7 +33,8 @@ export interface Settings {
   readonly home?: string;
   /** The evaluated files, then the command line, before lists and sets were resolved into `entries`. */
   readonly documents?: readonly JsonObject[];
-  credentials(identity: ConsumerIdentity): Promise<FoundCredentials | undefined>;
+  /** `hostpath` matches by host and path also for a consumer type that is not built in. */
+  credentials(identity: ConsumerIdentity, matcher?: "hostpath"): Promise<FoundCredentials | undefined>;
 }
 
 export function entriesOf(settings: Settings, ...kinds: string[]): ConfigEntry[] {

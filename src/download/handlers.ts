@@ -67,14 +67,12 @@ export async function runHandlers(
   registrations: readonly Registration[],
 ): Promise<string | undefined> {
   const { client, resource } = context;
-  const ask = async (candidates: readonly Registration[]): Promise<string | undefined> => {
-    for (const { name, config } of matchingRegistrations(candidates, resource.type, mediaTypeOf(artifact))) {
-      const path = await (await handlerCalled(client, name))(artifact, { ...context, config });
-      if (path !== undefined) return path;
-    }
-    return undefined;
-  };
   const configured = configuredRegistrations(client.settings, "downloader");
-  const known = [...registrations, ...configured, ...(client.extensions.downloadRegistrations ?? []), ...DEFAULTS];
-  return (await ask(known)) ?? ask((await client.plugins()).downloadRegistrations ?? []);
+  const automatic = [client.extensions, await client.plugins()].flatMap((table) => table.downloadRegistrations ?? []);
+  const all = [...registrations, ...configured, ...automatic, ...DEFAULTS];
+  for (const { name, config } of matchingRegistrations(all, resource.type, mediaTypeOf(artifact))) {
+    const path = await (await handlerCalled(client, name))(artifact, { ...context, config });
+    if (path !== undefined) return path;
+  }
+  return undefined;
 }

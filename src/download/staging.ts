@@ -1,9 +1,9 @@
-import { randomUUID } from "node:crypto";
 import { lstatSync, readdirSync, renameSync, unlinkSync } from "node:fs";
 import { mkdir, rm } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import { OcmError } from "../base/errors.ts";
 import { statIfPresent } from "../base/files.ts";
+import { partialPath } from "../base/partial.ts";
 
 type Move = { from: string; to: string; overLink?: boolean };
 
@@ -42,7 +42,7 @@ function merge(source: string, target: string): void {
 export async function writeFolderAtomic(folder: string, fill: (staging: string) => Promise<void>): Promise<void> {
   const existing = await statIfPresent(folder);
   if (existing && !existing.isDirectory()) throw inTheWay(folder, "file");
-  const staging = join(existing ? folder : dirname(resolve(folder)), `.ocm.${randomUUID().slice(0, 8)}.partial`);
+  const staging = await partialPath(existing ? folder : dirname(resolve(folder)), "ocm");
   await mkdir(staging, { recursive: true });
   try {
     await fill(staging);

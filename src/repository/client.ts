@@ -84,6 +84,7 @@ export function createClient(options: ClientOptions = {}): Client {
   const http = options.http ?? httpOnUse(settings, signal, log);
   const compat = settings.attributes.compat === true;
   const archives = new Map<string, Promise<OpenArchive>>();
+  const cleanups: (() => Promise<void>)[] = [];
   const remotes = new Map<string, Promise<Storage>>();
   const repositories = new Map<string | OpenArchive, Promise<Repository>>();
 
@@ -141,6 +142,7 @@ export function createClient(options: ClientOptions = {}): Client {
 
   async function close(): Promise<void> {
     const closing = [
+      ...cleanups.splice(0).map((cleanup) => cleanup()),
       ...[...archives.values()].map((opening) =>
         opening.then(
           ({ files }) => files.close(),
@@ -159,6 +161,18 @@ export function createClient(options: ClientOptions = {}): Client {
   }
 
   const plugins = lazy(async () => (await options.plugins?.(client)) ?? {});
-  const client: Client = { settings, http, log, signal, extensions, plugins, openRepository, openStorage, close };
+  const onClose: Client["onClose"] = (cleanup) => void cleanups.push(cleanup);
+  const client: Client = {
+    settings,
+    http,
+    log,
+    signal,
+    extensions,
+    plugins,
+    openRepository,
+    openStorage,
+    onClose,
+    close,
+  };
   return client;
 }

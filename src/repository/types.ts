@@ -111,6 +111,8 @@ export interface Client {
   openRepository(where: string | RepositorySpec, options?: OpenOptions): Promise<Repository>;
   /** Opens OCI storage. A registry's `subPath` is not applied: store names are whole paths. */
   openStorage(where: RepositorySpec, options?: OpenOptions): Promise<Storage>;
+  /** Has `close` run `cleanup`, for what lasts as long as the client. */
+  onClose(cleanup: () => Promise<void>): void;
   /** Closes all that was opened, and drops what was not committed. */
   close(): Promise<void>;
 }

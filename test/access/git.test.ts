@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
@@ -33,7 +33,8 @@ describe.skipIf(spawnSync("git", ["--version"]).error || process.platform === "w
     chmodSync(repo.path("bin/run"), 0o755);
     symlinkSync("bin/run", repo.path("link"));
     repo.commit();
-    const found = await read(repo.access, repo.client());
+    const client = repo.client();
+    const found = await read(repo.access, client);
     const entries = await untar(found.bytes);
     expect(entries).toMatchObject({
       "bin/run": { mode: 0o755, text: "$Format:%H$\n" },
@@ -41,7 +42,18 @@ describe.skipIf(spawnSync("git", ["--version"]).error || process.platform === "w
       link: { type: "symlink", linkName: "bin/run" },
     });
     expect(Object.values(entries).filter(({ mtime, name }) => mtime || name.startsWith(".git/"))).toEqual([]);
+    await client.close();
     expect(readdirSync(repo.tmp)).toEqual([]);
+  });
+
+  it("fetches once for a client", async () => {
+    const repo = repository();
+    repo.commit();
+    const client = repo.client();
+    const [first, second] = await Promise.all([read(repo.access, client), read(repo.access, client)]);
+    rmSync(repo.path(".git"), { recursive: true });
+    expect([second, await read(repo.access, client)]).toEqual([first, first]);
+    expect(readdirSync(repo.tmp)).toHaveLength(1);
   });
 
   it("prefers the commit to the ref, and the ref to HEAD", async () => {

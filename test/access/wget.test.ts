@@ -25,6 +25,13 @@ describe("wget", () => {
     expect((await read({ type: "Wget/v1", ...request, body: btoa("year=2") })).text).toBe("year=2");
   });
 
+  it("sends a POST once, however large the answer and however often it is read", async () => {
+    const { url, requests } = await serveFiles({ "POST /r": "x".repeat(300_000) });
+    const { content } = await openArtifact(testClient(), { type: "wget", url: `${url}/r`, verb: "POST" });
+    expect([(await measure(content)).size, (await measure(content)).size]).toEqual([300_000, 300_000]);
+    expect(requests).toHaveLength(1);
+  });
+
   it("never takes an error page for content, and keeps a query's secret out of the message", async () => {
     const { url } = await serveFiles({ "/locked": { auth: "x" } });
     const missing = await read({ type: "wget", url: `${url}/absent?sig=s3cret` }).catch((error) => error);

@@ -1,15 +1,12 @@
 import { OcmError } from "../../../base/errors.ts";
-import { getOwn, isObject, type Json, type JsonObject, setOwn } from "../../../base/json.ts";
+import { getOwn, isObject, type Json, type JsonObject } from "../../../base/json.ts";
 import { parseYaml } from "../../../base/yaml.ts";
-import { splitSetting } from "../../../config/arguments.ts";
 import { inputKindOf } from "../../../construct/inputs/schema.ts";
 import { isVersionField } from "../../../model/rules.ts";
 import { locateRepository } from "../../../repository/reference.ts";
 import type { Client } from "../../../repository/types.ts";
-import type { Flag, Flags } from "../../command.ts";
-
-/** The flags as they were given; absent ones are left out. */
-export type GivenFlags = Readonly<Record<string, string | boolean | string[] | undefined>>;
+import type { Flag, Flags, GivenFlags } from "../../command.ts";
+import { identitiesFrom, listsFrom } from "../../values.ts";
 
 const one = (value: string, help: string): Flag => ({ type: "string", value, help });
 const many = (value: string, help: string): Flag => ({ type: "strings", value, help });
@@ -136,29 +133,13 @@ export function mapFrom(flags: GivenFlags, name: string): JsonObject {
   throw new OcmError("usage", `--${name} must be a map, such as '{type: file, path: notes.txt}'`);
 }
 
-function headersFrom(texts: readonly string[]): JsonObject {
-  const headers: Record<string, string[]> = {};
-  for (const text of texts) {
-    const [, name, values] = /^([^:]+):(.*)$/s.exec(text) ?? [];
-    if (name === undefined) throw new OcmError("usage", "--header must be of the form NAME:VALUE,...");
-    setOwn(headers, name, [...(getOwn(headers, name) ?? []), ...values!.split(",").map((value) => value.trim())]);
-  }
-  return headers;
-}
-
 function resourceReferenceFrom(texts: readonly string[]): JsonObject {
-  const identities: JsonObject[] = [];
-  for (const text of texts.flatMap((item) => item.split(","))) {
-    const [key, value] = splitSetting(text, "--identityPath");
-    if (key === "name") identities.push({});
-    if (identities.length === 0) throw new OcmError("usage", "--identityPath must start with name=NAME");
-    setOwn(identities.at(-1)!, key, value);
-  }
-  return { resource: identities[0], referencePath: identities.length > 1 ? identities.slice(1) : undefined };
+  const [resource, ...referencePath] = identitiesFrom(texts, "--identityPath");
+  return { resource, referencePath: referencePath.length > 0 ? referencePath : undefined };
 }
 
 function fieldValue(client: Client, flag: FieldFlag, field: string, value: string | boolean | string[]): Json {
-  if (flag === "header") return headersFrom(value as string[]);
+  if (flag === "header") return listsFrom(value as string[], ":", "--header");
   if (flag === "identityPath") return resourceReferenceFrom(value as string[]);
   if (typeof value !== "string") return value;
   if (field === "ocmRepository") return locateRepository(value, client.settings).spec;
@@ -171,8 +152,12 @@ function fieldNamesOf(side: "input" | "access", type: string): FieldNames {
 }
 
 /** `{input}` or `{access}` as the flags describe it, or nothing if they describe neither. */
-export function contentFromFlags(client: Client, flags: GivenFlags): JsonObject {
-  const given = (Object.keys(FIELD_FLAGS) as FieldFlag[]).filter((flag) => flags[flag] !== undefined);
+export async function contentFromFlags(
+  client: Client,
+  flags: GivenFlags,
+  pluginFlags: GivenFlags,
+): Promise<JsonObject> {
+  const given = [...Object.keys(FIELD_FLAGS).filter((flag) => flags[flag] !== undefined), ...Object.keys(pluginFlags)];
   const [side, other] = (["input", "access"] as const).filter((name) => flags[name] ?? flags[`${name}Type`]);
   if (other) throw new OcmError("usage", "give either an input or an access, not both");
   if (!side && given.length > 0) throw new OcmError("usage", `--${given[0]} needs --inputType or --accessType`);
@@ -181,15 +166,20 @@ export function contentFromFlags(client: Client, flags: GivenFlags): JsonObject 
   const type = flags[`${side}Type`] ?? content.type;
   if (typeof type !== "string") throw new OcmError("usage", `--${side} needs a type, or --${side}Type`);
   const names = fieldNamesOf(side, type);
+  if (side === "access" && given.length > 0 && Object.keys(names).length === 0) {
+    const { composeFromFlags } = await import("../plugin/options.ts");
+    const access = await composeFromFlags(client, "access", { ...content, type }, { ...flags, ...pluginFlags }, given);
+    if (access) return { access };
+  }
   for (const flag of given) {
-    const field = names[flag];
+    const field = getOwn(names, flag);
     if (field === undefined) {
       const own = Object.keys(names).map((name) => `--${name}`);
       throw new OcmError("usage", `--${flag} does not apply to the ${side} type ${type}`, {
         details: { try: own.join(", ") || `--${side} YAML` },
       });
     }
-    content[field] = fieldValue(client, flag, field, flags[flag]!);
+    content[field] = fieldValue(client, flag as FieldFlag, field, flags[flag]!);
   }
   return { [side]: { ...content, type } };
 }

@@ -3,8 +3,9 @@ import { splitSetting, valueFromArgument } from "../../../config/arguments.ts";
 import type { ElementKind } from "../../../construct/specification.ts";
 import type { Label } from "../../../model/types.ts";
 import type { Client } from "../../../repository/types.ts";
-import type { Flags } from "../../command.ts";
-import { contentFlags, contentFromFlags, type GivenFlags, mapFrom } from "./content-flags.ts";
+import type { Flags, GivenFlags } from "../../command.ts";
+import { givenFlags } from "../../parse.ts";
+import { contentFlags, contentFromFlags, mapFrom } from "./content-flags.ts";
 
 /** The flags that describe one element in place of a file. */
 export function elementFlags(kind: ElementKind): Flags {
@@ -42,13 +43,11 @@ export async function elementFromFlags(
   client: Client,
   kind: ElementKind,
   all: GivenFlags,
+  pluginFlags: GivenFlags,
 ): Promise<JsonObject | undefined> {
   const own = elementFlags(kind);
-  const entries = Object.entries(all).filter(
-    ([name, value]) => Object.hasOwn(own, name) && value !== undefined && !(Array.isArray(value) && value.length === 0),
-  );
-  if (entries.length === 0) return undefined;
-  const flags: GivenFlags = Object.fromEntries(entries);
+  const flags = givenFlags(all, (name) => Object.hasOwn(own, name));
+  if (Object.keys({ ...flags, ...pluginFlags }).length === 0) return undefined;
   const base = mapFrom(flags, kind);
   const extra = (flags.extra as string[] | undefined)?.map((text) => splitSetting(text, "--extra"));
   const labels = flags.label && (await Promise.all((flags.label as string[]).map(parseLabel)));
@@ -60,7 +59,7 @@ export async function elementFromFlags(
     relation: flags.external ? "external" : undefined,
     extraIdentity: extra && { ...(isObject(base.extraIdentity) && base.extraIdentity), ...Object.fromEntries(extra) },
     labels,
-    ...(kind !== "reference" && contentFromFlags(client, flags)),
+    ...(kind !== "reference" && (await contentFromFlags(client, flags, pluginFlags))),
   };
   return { ...base, ...Object.fromEntries(Object.entries(overrides).filter(([, value]) => value !== undefined)) };
 }

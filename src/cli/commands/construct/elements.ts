@@ -12,6 +12,7 @@ import type { ElementKind } from "../../../construct/specification.ts";
 import { versionKey } from "../../../model/identity.ts";
 import type { Client, ComponentVersion } from "../../../repository/types.ts";
 import { type Command, defineCommand } from "../../command.ts";
+import { pluginFlagsFor } from "../plugin/host.ts";
 import {
   COMPONENT_ARCHIVE,
   componentArchiveFlags,
@@ -57,10 +58,11 @@ export function addElementsCommand(kind: ElementKind, examples: string[]): Comma
     arity: [0, Infinity],
     examples,
     flags: { ...componentArchiveFlags, ...editFlags, ...(kind === "resource" && digestFlags), ...elementFlags(kind) },
-    async run({ args, flags, client, terminal }) {
+    pluginFlags: kind === "reference" ? undefined : pluginFlagsFor("access"),
+    async run({ args, flags, pluginFlags, client, terminal }) {
       const { archive, files } = await splitArguments(args, flags, COMPONENT_ARCHIVE);
       const template = await templateOptionsFrom(client, args, flags);
-      const element = await elementFromFlags(client, kind, flags);
+      const element = await elementFromFlags(client, kind, flags, pluginFlags);
       const described = element && { name: `the ${kind} of the flags`, text: stringifyJson(element) };
       const specifications = [
         ...(described ? await parseSpecifications(kind, described, template) : []),
@@ -99,8 +101,9 @@ export function addConfigurationCommand(
     arity: [1, Infinity],
     examples,
     flags: { ...settingsFlags, ...elementFlags(kind) },
-    async run({ args: [target, ...args], flags, client, terminal }) {
-      const element = await elementFromFlags(client, kind, flags);
+    pluginFlags: kind === "reference" ? undefined : pluginFlagsFor("access"),
+    async run({ args: [target, ...args], flags, pluginFlags, client, terminal }) {
+      const element = await elementFromFlags(client, kind, flags, pluginFlags);
       const documents = [
         ...(element ? [stringifyYaml({ ...defaults, ...element })] : []),
         ...(await Promise.all(args.filter((arg) => !isVariable(arg)).map((file) => readTextFile(file)))),

@@ -1,23 +1,8 @@
 import { writeFileAtomic } from "../../../base/files.ts";
-import { isObject, type JsonObject } from "../../../base/json.ts";
-import { kindOf, TYPE_SUFFIX } from "../../../config/types.ts";
+import { joinedConfiguration } from "../../../config/joined.ts";
 import { defineCommand } from "../../command.ts";
 import { outputFlag } from "../../flags.ts";
 import { formatItems } from "../../output.ts";
-
-/** One generic configuration that has the effect of all the documents. */
-function joined(documents: readonly JsonObject[]): JsonObject {
-  const isList = ({ type }: JsonObject): boolean => kindOf(type as string) === "generic";
-  const configurations = documents.flatMap((document): JsonObject[] =>
-    isList(document) ? ((document.configurations ?? []) as JsonObject[]) : [document],
-  );
-  const sets = documents.filter(isList).flatMap((list) => (isObject(list.sets) ? Object.entries(list.sets) : []));
-  return {
-    type: `generic${TYPE_SUFFIX}/v1`,
-    configurations,
-    sets: sets.length > 0 ? Object.fromEntries(sets) : undefined,
-  };
-}
 
 export const command = defineCommand({
   summary: "Print the configuration that is in effect",
@@ -31,7 +16,7 @@ export const command = defineCommand({
     outfile: { type: "string", short: "O", value: "FILE", help: "write it to this file, which only you can read" },
   },
   async run({ flags, client, terminal }) {
-    const text = formatItems(flags.output ?? "yaml", [joined(client.settings.documents ?? [])]);
+    const text = formatItems(flags.output ?? "yaml", [joinedConfiguration(client.settings)]);
     if (!flags.outfile || flags.outfile === "-") return terminal.print(text);
     await writeFileAtomic(flags.outfile, `${text}\n`, { mode: 0o600 });
     terminal.note(`configuration written to ${flags.outfile}`);

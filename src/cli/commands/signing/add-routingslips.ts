@@ -1,11 +1,13 @@
 import { OcmError } from "../../../base/errors.ts";
 import { isObject, type JsonObject } from "../../../base/json.ts";
 import { versionKey } from "../../../model/identity.ts";
+import type { Client } from "../../../repository/types.ts";
 import { privateKeyFor, trustFor } from "../../../signing/keyring.ts";
 import { addRoutingSlipEntry, type SlipEntry } from "../../../signing/routing-slip.ts";
 import { configuredSigstore } from "../../../signing/sigstore/settings.ts";
-import { defineCommand } from "../../command.ts";
+import { defineCommand, type GivenFlags } from "../../command.ts";
 import { lookupFlags, repoFlags, valueFromArgument, versionsFrom } from "../../flags.ts";
+import { pluginFlagsFor } from "../plugin/host.ts";
 import { algorithmFlags, keyFlags, keyringFrom } from "./flags.ts";
 
 async function payloadFrom(type: string, flags: { comment?: string; entry?: string }): Promise<SlipEntry["payload"]> {
@@ -19,11 +21,28 @@ async function payloadFrom(type: string, flags: { comment?: string; entry?: stri
   return { ...payload, type };
 }
 
+/** A type that a plugin provides is composed from its options, and validated. */
+async function entryFrom(
+  client: Client,
+  type: string,
+  flags: { comment?: string; entry?: string },
+  pluginFlags: GivenFlags,
+): Promise<SlipEntry["payload"]> {
+  const payload = await payloadFrom(type, flags);
+  const given = Object.keys(pluginFlags);
+  if (given.length === 0 && /^comment(\/v1)?$/.test(type)) return payload;
+  const { composeFromFlags } = await import("../plugin/options.ts");
+  const composed = await composeFromFlags(client, "routingslip", payload, { ...flags, ...pluginFlags }, given);
+  if (!composed && given.length > 0)
+    throw new OcmError("usage", `--${given[0]} does not apply to the entry type ${type}`);
+  return composed ?? payload;
+}
+
 export const command = defineCommand({
   summary: "Add a signed entry to a routing slip",
   description: `A routing slip is a chain of signed notes on what happened to a version. It lives in an unsigned label, so the version's own signatures stay valid.
 
-The entry is signed with the private key that has the slip's name. TYPE is comment, or any name of your own with its fields in --entry.`,
+The entry is signed with the private key that has the slip's name. TYPE is comment, a type that a plugin provides, or any name of your own with its fields in --entry.`,
   usage: "REFERENCE SLIP TYPE",
   arity: [3, 3],
   examples: [
@@ -40,11 +59,12 @@ The entry is signed with the private key that has the slip's name. TYPE is comme
     ...repoFlags,
     ...lookupFlags,
   },
-  async run({ args: [reference = "", name = "", type = ""], flags, client, terminal }) {
+  pluginFlags: pluginFlagsFor("routingslip"),
+  async run({ args: [reference = "", name = "", type = ""], flags, pluginFlags, client, terminal }) {
     const keyring = keyringFrom(client, flags, name);
     const options = {
       name,
-      payload: await payloadFrom(type, flags),
+      payload: await entryFrom(client, type, flags, pluginFlags),
       parent: flags.digest,
       links: flags.links,
       algorithm: flags.algorithm,

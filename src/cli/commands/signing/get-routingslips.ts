@@ -2,6 +2,7 @@ import { messageOf, OcmError } from "../../../base/errors.ts";
 import { compareText } from "../../../base/json.ts";
 import { versionKey } from "../../../model/identity.ts";
 import type { ComponentDescriptor } from "../../../model/types.ts";
+import type { Client } from "../../../repository/types.ts";
 import { trustFor } from "../../../signing/keyring.ts";
 import { byName, canonicalName } from "../../../signing/names.ts";
 import {
@@ -22,14 +23,29 @@ interface Row {
   slip: string;
   entry?: SlipEntry;
   error?: string;
+  /** From the plugin that provides the entry's type. */
+  description?: string;
 }
+
+const COMMENT = /^comment(\/v1)?$/;
 
 const short = (digest: string | undefined): string | undefined => digest?.replace(/^\w+:/, "").slice(0, 8);
 
-function describe({ entry, error }: Row): string {
+async function addPluginDescriptions(client: Client, rows: Row[]): Promise<void> {
+  for (const row of rows) {
+    const payload = row.entry?.payload;
+    if (!payload || COMMENT.test(payload.type)) continue;
+    const { providedType, validateValue } = await import("../../../plugin/values.ts");
+    const provided = await providedType(client, "routingslip", payload.type);
+    row.description = provided && (await validateValue(client, provided, payload).catch(messageOf));
+  }
+}
+
+function describe({ entry, error, description }: Row): string {
+  if (description) return description;
   if (!entry) return `Error: ${error}`;
   const { type, ...fields } = entry.payload;
-  if (/^comment(\/v1)?$/.test(type) && typeof fields.comment === "string") return `Comment: ${fields.comment}`;
+  if (COMMENT.test(type) && typeof fields.comment === "string") return `Comment: ${fields.comment}`;
   const all = Object.entries(fields).sort(([a], [b]) => compareText(a, b));
   const shown = all.flatMap(([key, value]) => (typeof value === "object" ? [] : [`${key}: ${value}`])).slice(0, 4);
   return [...shown, ...(shown.length < all.length ? ["..."] : [])].join(", ");
@@ -89,6 +105,7 @@ export const command = defineCommand({
         : checkSlipChain(slips, name);
     const versions = await versionsFrom(client, [reference], flags);
     const rows = (await Promise.all(versions.map(({ descriptor }) => rowsOf(descriptor, names, check)))).flat();
+    if (!isDataMode(flags.output)) await addPluginDescriptions(client, rows);
     const all = Boolean(flags["all-columns"]) || isDataMode(flags.output) || flags.sort.length > 0;
     printListing(terminal, flags, {
       rows,

@@ -1,0 +1,40 @@
+// Names for processes, by which a later one can tell whether the maker of a file still lives.
+import { readFileSync, readlinkSync } from "node:fs";
+import { hostname } from "node:os";
+import { lazy } from "./concurrency.ts";
+import { digestOf } from "./digest.ts";
+import { systemCode } from "./errors.ts";
+
+function orNothing(read: () => string): string {
+  try {
+    return read();
+  } catch {
+    return "";
+  }
+}
+
+/** Equal for processes that see each other's ids. */
+const machine = lazy(() => digestOf(hostname() + orNothing(() => readlinkSync("/proc/self/ns/pid"))).slice(-12));
+
+/** On Linux, when a living process started, which tells it from a later one with its id. Elsewhere, empty. */
+function birthOf(pid: number): string {
+  const fields = orNothing(() => readFileSync(`/proc/${pid}/stat`, "utf8"))
+    .replace(/^.*\) /s, "")
+    .split(" ");
+  return fields[0] === "Z" ? "ended" : (fields[19] ?? "");
+}
+
+/** This process, as `MACHINE-PID-BIRTH`. */
+export const ownerName = lazy(() => [machine(), process.pid, birthOf(process.pid)].join("-"));
+
+/** Whether the process with this name runs. Of one on another machine, or in another container, nothing is known. */
+export function isRunning(owner: string): boolean | undefined {
+  const [host, pid, birth] = owner.split("-");
+  if (host !== machine()) return undefined;
+  try {
+    process.kill(Number(pid), 0);
+  } catch (error) {
+    return systemCode(error) === "EPERM";
+  }
+  return birthOf(Number(pid)) === birth;
+}
