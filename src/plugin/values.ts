@@ -22,7 +22,10 @@ export async function providedTypes(caller: Caller, purpose: Purpose): Promise<P
 }
 
 export async function providedType(caller: Caller, purpose: Purpose, type: string): Promise<ProvidedType | undefined> {
-  return findType(await providedTypes(caller, purpose), type);
+  const types = await providedTypes(caller, purpose);
+  // Go's library lists the options of `NAME` only under `NAME/v1`.
+  const withOptions = types.filter(({ options }) => options.length > 0);
+  return findType(withOptions, type) ?? findType(types, type);
 }
 
 function callFor({ purpose }: ProvidedType, verb: string, args: string[]): { operation: string; args: string[] } {

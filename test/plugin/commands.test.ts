@@ -54,7 +54,7 @@ describe.skipIf(noScripts)("plugins in the command", () => {
     ];
     const compose = ({ words }) => ({ ...JSON.parse(words[4]), ...JSON.parse(words[3]) });
     const { ocm, run } = installed(
-      { accessMethods: [{ name: "shelf", options }] },
+      { accessMethods: [{ name: "shelf" }, { name: "shelf", version: "v1", options }] },
       { "accessmethod compose": compose },
     );
     const add = "add sources --dry-run --name app --type t --version 1.0.0 --accessType".split(" ");
