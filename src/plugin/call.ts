@@ -83,7 +83,8 @@ async function* run(caller: Caller, plugin: Program, call: Call): Chunks {
       env: caller.settings.env,
       signal: caller.signal,
       conceal,
-      onMessage: (line) => caller.log({ level: "warn", realm: REALM, message: `plugin ${plugin.name}: ${line}` }),
+      // Plugins that are built on Go's library remark on every run, so this is no warning.
+      onMessage: (line) => caller.log({ level: "info", realm: REALM, message: `plugin ${plugin.name}: ${line}` }),
       ...pipes,
     });
   } finally {
@@ -108,7 +109,8 @@ export async function* pluginOutput(caller: Caller, plugin: Program, call: Call)
 function parseAnswer(bytes: Buffer): Json {
   const text = bytes.toString().trim();
   try {
-    return parseJson(text, "its answer");
+    // Go's library writes an empty answer as null.
+    return parseJson(text, "its answer") ?? {};
   } catch {
     throw new OcmError("invalid", text === "" ? "it gave no answer" : "its answer is not JSON");
   }

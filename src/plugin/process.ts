@@ -1,6 +1,7 @@
 // One run of a plugin executable: its pipes, its end and its messages.
 import { type ChildProcess, spawn } from "node:child_process";
 import type { Writable } from "node:stream";
+import { release } from "../base/buffers.ts";
 import type { Chunks } from "../base/content.ts";
 import { OcmError, systemCode } from "../base/errors.ts";
 import { isObject } from "../base/json.ts";
@@ -79,6 +80,7 @@ async function feed(pipe: Writable, input: Chunks, onHangUp?: () => void): Promi
   pipe.on("error", () => {});
   for await (const chunk of input) {
     if (await new Promise((written) => pipe.write(chunk, written))) return onHangUp?.();
+    release(chunk);
   }
   pipe.end();
 }

@@ -45,6 +45,7 @@ describe.skipIf(noScripts)("a plugin's uploader", () => {
   });
 
   it("may decline without reading, but not succeed", async () => {
+    expect((await place(uploading(() => null).client, blob("book"))).type).toBe("localBlob");
     expect((await place(uploading(() => ({})).client, blob(LARGE))).type).toBe("localBlob");
     await expect(place(uploading(() => ({ type: "shelf" })).client, blob(LARGE))).rejects.toThrow(
       "stopped reading before the end",
