@@ -61,6 +61,8 @@ export interface Command<F extends Flags = Flags> {
   pluginFlags?(client: Client): Promise<Flags>;
   /** Every word after the command's name is an argument, as for a command that another program carries out. */
   verbatim?: boolean;
+  /** The exit code of a failure, for a command whose 1 is a result. */
+  failureCode?: number;
   /** Throws, or gives the exit code; nothing means 0. */
   run(invocation: Invocation<F>): Promise<number | void>;
 }

@@ -18,16 +18,24 @@ export async function runCommandLine(
   words: readonly string[],
   surroundings: Surroundings & { terminal: OwnedTerminal },
 ): Promise<number> {
-  const { terminal, signal } = surroundings;
+  const { terminal } = surroundings;
   try {
     const code = await dispatch(words, surroundings);
     await terminal.flush();
     return code ?? 0;
   } catch (error) {
-    if (isClosedPipe(error)) return 0;
-    terminal.note(signal.aborted ? "Interrupted" : `Error: ${describeError(error)}`);
-    return 1;
+    return isClosedPipe(error) ? 0 : reportFailure(error, surroundings);
   }
+}
+
+function reportFailure(error: unknown, { terminal, signal }: Surroundings, code = 1): number {
+  terminal.note(signal.aborted ? "Interrupted" : `Error: ${describeError(error)}`);
+  return code;
+}
+
+function withHelp(error: unknown, name: string): unknown {
+  if (!hasCode(error, "usage") || error.details.try) return error;
+  return new OcmError("usage", error.message, { details: { ...error.details, try: `${name} --help` }, cause: error });
 }
 
 async function dispatch(words: readonly string[], surroundings: Surroundings): Promise<number | void> {
@@ -82,11 +90,12 @@ function checkArity(name: string, { arity: [least, most], usage }: Command, args
 async function runCommand(
   entry: CommandEntry,
   words: string[],
-  { terminal }: Surroundings,
+  surroundings: Surroundings,
   useClient: UseClient,
 ): Promise<number | void> {
   // The controller runs for long, and needs V8 as it is.
   if (entry.verb !== "controller") keepMemoryFlat();
+  const { terminal } = surroundings;
   const { command } = await entry.load();
   const name = `ocm ${fullName(entry)}`;
   const runWith = async (more: Flags, use: UseClient): Promise<number | void> => {
@@ -105,7 +114,7 @@ async function runCommand(
     if (!command.pluginFlags || fits(words, command.flags)) return await runWith({}, useClient);
     return await useClient(async (client) => runWith(await command.pluginFlags!(client), (work) => work(client)));
   } catch (error) {
-    if (!hasCode(error, "usage") || error.details.try) throw error;
-    throw new OcmError("usage", error.message, { details: { ...error.details, try: `${name} --help` }, cause: error });
+    if (command.failureCode === undefined) throw withHelp(error, name);
+    return reportFailure(withHelp(error, name), surroundings, command.failureCode);
   }
 }

@@ -4,6 +4,7 @@ import type { Identity, Source, VersionId } from "../model/types.ts";
 import { accessKind, isLocalAccess } from "../repository/artifact.ts";
 import type { ComponentVersion } from "../repository/types.ts";
 import { extendPath, readGraph, type VersionNode } from "./graph.ts";
+import type { Problem } from "./read-through.ts";
 
 /** What to ask of a version, besides that its repository holds all that it refers to. */
 export interface CheckOptions {
@@ -23,6 +24,10 @@ export interface CheckResult {
   /** Those that are stored elsewhere. */
   resources?: Identity[];
   sources?: Identity[];
+  /** What a deep check found in the version and in all that it refers to. */
+  problems?: Problem[];
+  /** If a deep check met a delta: the `NAME:VERSION` of the deliveries that it builds on. */
+  deltaSince?: string[];
 }
 
 /** Checks that each version is complete in its own repository. Resolvers are not asked. */
@@ -43,12 +48,22 @@ export async function checkVersions(
 }
 
 /** `OK`, or the kinds of fault, joined by commas. */
-export function statusOf({ error, missing, resources, sources }: CheckResult): string {
-  const faults = Object.entries({ Error: error, Incomplete: missing, Resources: resources, Sources: sources });
+export function statusOf({ error, missing, resources, sources, problems = [], deltaSince }: CheckResult): string {
+  const has = (kind: Problem["kind"], element = ""): boolean =>
+    problems.some((problem) => problem.kind === kind && problem.element.startsWith(element));
+  const isIncomplete = missing ?? has("missing");
+  const faults = Object.entries({
+    Error: error ?? has("unreadable"),
+    Delta: deltaSince && isIncomplete,
+    Incomplete: isIncomplete,
+    Damaged: has("damaged"),
+    Resources: resources ?? has("outside", "resource"),
+    Sources: sources ?? has("outside", "source"),
+  });
   return faults.flatMap(([name, fault]) => (fault ? name : [])).join(",") || "OK";
 }
 
-function gapsBelow(root: VersionNode): Pick<CheckResult, "error" | "missing"> {
+export function gapsBelow(root: VersionNode): Pick<CheckResult, "error" | "missing"> {
   const gaps: Pick<CheckResult, "error" | "missing"> = {};
   const done = new Set<VersionNode>();
   const visit = (node: VersionNode, above: readonly string[]): void => {

@@ -76,3 +76,10 @@ export function extendPath(path: readonly string[], id: VersionId): string[] {
   if (path.length > LIMITS.referenceDepth) throw tooDeep(id);
   return longer;
 }
+
+/** The roots and all below them, each once, level by level. */
+export function nodesBelow(roots: readonly VersionNode[]): VersionNode[] {
+  const all = new Set(roots);
+  for (const { edges } of all) for (const { node } of edges) all.add(node);
+  return [...all];
+}

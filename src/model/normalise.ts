@@ -10,7 +10,7 @@ export const FIRST_NORMALISATION = "jsonNormalisation/v1";
 export const GO_V2_NORMALISATION = "jsonNormalisation/v4alpha1";
 
 /** Whether a resource has content at all. One with the access type `none` has no digest either. */
-export function hasContent(resource: Resource): boolean {
+export function hasContent(resource: Pick<Resource, "access">): boolean {
   return !/^[nN]one(\/v1)?$/.test(resource.access.type);
 }
 

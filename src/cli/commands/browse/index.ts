@@ -6,6 +6,5 @@ export const commands: CommandEntry[] = [
   { verb: "get", kind: "sources", load: () => import("./get-sources.ts") },
   { verb: "get", kind: "references", load: () => import("./get-references.ts") },
   { verb: "list", kind: "componentversions", load: () => import("./list-componentversions.ts") },
-  { verb: "check", kind: "componentversions", load: () => import("./check-componentversions.ts") },
   { verb: "show", kind: "versions", load: () => import("./show-versions.ts") },
 ];

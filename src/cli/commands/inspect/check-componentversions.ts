@@ -4,8 +4,8 @@ import { formatIdentity, versionKey } from "../../../model/identity.ts";
 import type { Identity } from "../../../model/types.ts";
 import { defineCommand } from "../../command.ts";
 import { outputFlags, repoFlags, versionsFrom } from "../../flags.ts";
-import { type Columns, printListing } from "../../output.ts";
-import { compareIds } from "./places.ts";
+import { type Columns, isDataMode, printListing } from "../../output.ts";
+import { compareIds } from "../browse/places.ts";
 
 const COLUMNS: Columns<CheckResult> = {
   COMPONENT: ({ id }) => id.name,
@@ -28,20 +28,33 @@ function listOf(title: string, identities: Identity[] | undefined): string {
 
 export const command = defineCommand({
   summary: "Check that component versions are complete in their repository",
-  description: "A version is complete if its repository holds every version that it refers to, at any depth.",
+  description: `A version is complete if its repository holds every version that it refers to, at any depth.
+
+With --deep, every byte of all those versions is read and checked against its digest, and --local-resources and --local-sources hold for all of them. Every problem is listed, and any makes the exit code 1.`,
   usage: "REPOSITORY[//COMPONENT[:VERSION]]...",
   arity: [0, Infinity],
-  examples: ["ocm check cv ./ctf", "ocm check cv --local-resources --fail-on-error ./ctf//acme.org/app:1.0.0"],
+  examples: [
+    "ocm check cv ./ctf",
+    "ocm check cv --deep --local-resources shop.tgz",
+    "ocm check cv --local-resources --fail-on-error ./ctf//acme.org/app:1.0.0",
+  ],
   flags: {
     ...repoFlags,
     ...outputFlags(["wide"]),
     "local-resources": { type: "boolean", short: "R", help: "its resources must be stored with the version" },
     "local-sources": { type: "boolean", short: "S", help: "its sources must be stored with the version" },
+    deep: { type: "boolean", help: "read all content, and fail if any is missing or damaged" },
+    base: { type: "string", value: "REPOSITORY", help: "with --deep, for a delta: where the earlier delivery is" },
     "fail-on-error": { type: "boolean", help: "exit with 1 unless every status is OK" },
   },
   async run({ args, flags, client, terminal }) {
     const options = { localResources: flags["local-resources"], localSources: flags["local-sources"] };
-    const results = await checkVersions(await versionsFrom(client, args, flags), options);
+    if (flags.base !== undefined && !flags.deep)
+      throw new OcmError("usage", "--base applies only together with --deep");
+    const deep = flags.deep ? await import("./deep.ts") : undefined;
+    const results = deep
+      ? await deep.checkWithProgress(client, args, { ...options, repo: flags.repo }, flags.base)
+      : await checkVersions(await versionsFrom(client, args, flags), options);
     printListing(terminal, flags, {
       rows: results.sort((a, b) => compareIds(a.id, b.id)),
       columns: COLUMNS,
@@ -53,6 +66,7 @@ export const command = defineCommand({
         id: undefined,
       }),
     });
+    if (deep) return deep.conclude(terminal, results, !isDataMode(flags.output));
     const failed = results.filter((result) => statusOf(result) !== "OK").map(({ id }) => versionKey(id));
     if (flags["fail-on-error"] && failed.length > 0)
       throw new OcmError("failed", `the check failed for ${failed.join(", ")}`, {
