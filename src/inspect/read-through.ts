@@ -55,7 +55,7 @@ export function createVersionReader(client: Client, { onBytes = () => {}, ...opt
     createLimiter(INSPECT_LIMITS.parallelReads),
     createLimiter(INSPECT_LIMITS.parallelLookups),
   ];
-  const blobs = new Map<string, Faults>();
+  const blobs = new Map<Store, Map<string, Faults>>();
 
   const read = (content: Content): Faults =>
     faultsOf(async () => {
@@ -63,7 +63,11 @@ export function createVersionReader(client: Client, { onBytes = () => {}, ...opt
       return [];
     });
   const readBlob = (store: Store, blob: Descriptor): Faults =>
-    cached(blobs, `${store.location} ${blob.digest} ${blob.size}`, () => read(store.fetch(blob)));
+    cached(
+      cached(blobs, store, () => new Map<string, Faults>()),
+      `${blob.digest} ${blob.size}`,
+      () => read(store.fetch(blob)),
+    );
   const readImage = async (graph: Graph): Faults =>
     (await Promise.all((await walkGraph(graph)).blobs.map((blob) => readBlob(graph.store, blob)))).flat();
 

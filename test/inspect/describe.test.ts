@@ -4,12 +4,14 @@ import { expect, it } from "vitest";
 import { digestOf } from "../../src/base/digest.ts";
 import { locationOf } from "../../src/inspect/content.ts";
 import { reportAsHtml } from "../../src/inspect/report/html.ts";
+import { describeVersions } from "../../src/inspect/report/index.ts";
 import { layOut } from "../../src/inspect/report/layout.ts";
 import { reportAsMermaid } from "../../src/inspect/report/mermaid.ts";
 import { remarksOn } from "../../src/inspect/report/summary.ts";
+import { selectVersions } from "../../src/repository/select.ts";
 import { createKeyPair } from "../../src/signing/key-pair.ts";
 import { pushImage } from "../support/images.ts";
-import { build, component, image, move, reference, text } from "../support/product.ts";
+import { build, component, image, move, reference, text, withClient } from "../support/product.ts";
 import { startRegistry } from "../support/registry.ts";
 import { workspace } from "../support/workspace.ts";
 import { keys, MARKUP, reportOf, rewrite, sign, trust } from "./support.ts";
@@ -73,6 +75,19 @@ it("calls a signature verified only if key, descriptors and content all fit", as
   expect(await results({ trust })).toEqual(["unverifiable", undefined]);
   await rewrite(`${ctf}//acme.org/lib:1.0.0`, (it) => ({ ...it, resources: it.resources.slice(1) }));
   expect(await results({ trust })).toEqual(["failed", undefined]);
+});
+
+it("does not call a namesake in another repository covered", async () => {
+  const { top, path } = await product();
+  const other = await build(path("other"), [component("lib", "1.0.0")]);
+  const { versions } = await withClient(async (client) =>
+    describeVersions(client, await selectVersions(client, [top, other]), { recursive: true, trust }),
+  );
+  expect(versions.map(({ repository, coveredBy }) => [repository === other, coveredBy])).toEqual([
+    [false, undefined],
+    [true, undefined],
+    [false, "acme.org/app:1.0.0"],
+  ]);
 });
 
 it("shows gaps and cycles", async () => {

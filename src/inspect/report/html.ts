@@ -113,7 +113,7 @@ export function reportAsHtml(report: Report): string {
 <main>${figures(report)}${attention(report)}
 <div id="tools" hidden><input id="filter" type="search" aria-label="Filter" placeholder="Filter by name, type, digest, label or location" autocomplete="off">
 <output id="count" for="filter"></output><button id="toggle" type="button">Open or close all</button></div>
-<h2>References</h2>${drawGraph(report)}
+<h2 class="screen">References</h2>${drawGraph(report)}
 <h2>Component versions</h2>
 ${sections(report)}</main>
 <script>${trusted(SCRIPT)}</script></body></html>

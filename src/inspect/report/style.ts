@@ -94,7 +94,7 @@ td code { display: block; }
   body { padding: 16px 10px; }
   .version summary { grid-template-columns: 12px 1fr auto; }
   .version summary > :is(.muted, .number), thead { display: none; }
-  tr, td { display: block; }
+  .version dl, tr, td { display: block; }
   tr { padding: 5px 0; border-top: 1px solid var(--line); }
   tr > td, tr > td:first-child, td.number { width: auto; padding: 0 14px 0 38px; border: 0; text-align: left; }
 }
@@ -103,7 +103,8 @@ td code { display: block; }
   body { max-width: none; padding: 0; background: none; zoom: .75; print-color-adjust: exact; }
   #tools { position: static; }
   body:not(.filtered) #tools, button, .screen { display: none; }
-  .canvas, .filtered .canvas { max-height: none; overflow: visible; }
+  .canvas, .filtered .canvas { max-height: none; padding: 0; border: 0; overflow: visible; }
+  figure { margin-top: 20px; }
   #graph { max-width: 100%; height: auto; }
 }
 `;

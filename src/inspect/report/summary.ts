@@ -94,7 +94,9 @@ export function remarksOn(report: Report): Remark[] {
       "is not described",
       "are not described",
     ),
-    descriptorsOnly && "No content was read: a verified signature vouches for the descriptors alone.",
+    descriptorsOnly &&
+      versions.some((it) => standingOf(it).tone === "good") &&
+      "No content was read: a verified signature vouches for the descriptors alone.",
   ].flatMap((text): Remark[] => (text ? [{ tone: "warn", text }] : []));
   const own = versions.flatMap((version, index) => versionRemarks(version, index, report));
   return [...own.filter(({ tone }) => tone === "bad"), ...general, ...own.filter(({ tone }) => tone !== "bad")];

@@ -27,7 +27,7 @@ async function chosen({ args, flags, client }: Invocation<typeof deleteFlags>): 
     const { repository, component, version } =
       repo === undefined ? splitComponentReference(arg) : { repository: repo, ...parseComponent(arg) };
     if (version === undefined && !all && constraints.length === 0)
-      throw new OcmError("usage", `${arg} names no single version`, {
+      throw new OcmError("usage", `${arg} does not name one version in a repository`, {
         details: { try: "REPOSITORY//COMPONENT:VERSION, or choose several with --constraints or --all" },
       });
     const names =
