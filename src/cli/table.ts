@@ -4,6 +4,7 @@ import { commands as construct } from "./commands/construct/index.ts";
 import { commands as controller } from "./commands/controller/index.ts";
 import { commands as download } from "./commands/download/index.ts";
 import { commands as inspect } from "./commands/inspect/index.ts";
+import { commands as install } from "./commands/install/index.ts";
 import { commands as oci } from "./commands/oci/index.ts";
 import { commands as plugin } from "./commands/plugin/index.ts";
 import { commands as render } from "./commands/render/index.ts";
@@ -23,5 +24,6 @@ export const COMMANDS: readonly CommandEntry[] = [
   ...oci,
   ...plugin,
   ...controller,
+  ...install,
   ...settings,
 ];

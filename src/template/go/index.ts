@@ -1,24 +1,28 @@
 import { about, OcmError } from "../../base/errors.ts";
-import type { JsonObject } from "../../base/json.ts";
+import type { Json, JsonObject } from "../../base/json.ts";
 import { asLimitError, Budget, type TemplateLimits } from "../common/budget.ts";
 import { wellFormed } from "../common/bytes.ts";
 import { excerpt, lineAt } from "../common/source.ts";
 import { Execution } from "./execute.ts";
 import { allFunctions } from "./functions/index.ts";
 import { Parser } from "./parser.ts";
-import { valueFrom } from "./value.ts";
+import { jsonFrom, valueFrom } from "./value.ts";
 
 /** How a Go template is rendered. */
 export interface GoTemplateOptions {
   /** Names the template in errors. */
   file: string;
   limits?: Partial<TemplateLimits> | undefined;
+  /** More functions, by name. */
+  functions?: Record<string, (...args: Json[]) => Json>;
 }
 
 /** Renders a template of Go's `text/template`, with the sprig functions. The dot is `values`, which stay unchanged. */
 export function renderGoTemplate(text: string, values: JsonObject, options: GoTemplateOptions): string {
   const budget = new Budget(options.limits);
   const functions = allFunctions(budget);
+  for (const [name, call] of Object.entries(options.functions ?? {}))
+    functions.set(name, (args) => valueFrom(call(...args.map((arg) => jsonFrom(arg, budget)))));
   const parser = new Parser(text, functions);
   let execution: Execution | undefined;
   try {
