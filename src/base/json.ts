@@ -30,7 +30,7 @@ const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 /** `JSON.parse` that keeps large integers. `what` names the text in the error. */
 export function parseJson(text: string, what: string): Json {
   try {
-    if (!/[:,[\s-]\d{16}|^\d{16}/.test(text)) return JSON.parse(text) as Json;
+    if (!/[:,[\s]-?\d{16}|^-?\d{16}/.test(text)) return JSON.parse(text) as Json;
     // Node 20 does not show a reviver the source text, so large integers pass through as marked strings.
     const mark = `${crypto.randomUUID()}:`;
     const marked = text.replace(STRING_OR_NUMBER, (token) =>

@@ -30,7 +30,7 @@ import { type Cache, createCache } from "./runtime/cache.ts";
 import { explain } from "./runtime/conditions.ts";
 import { serve } from "./runtime/endpoints.ts";
 import { createEvents } from "./runtime/events.ts";
-import { startLoop } from "./runtime/loop.ts";
+import { type Loop, startLoop } from "./runtime/loop.ts";
 import { createMetrics } from "./runtime/metrics.ts";
 import type { Reconciler } from "./runtime/pass.ts";
 import type { Services } from "./services.ts";
@@ -126,8 +126,9 @@ async function work(run: Run, lost: AbortSignal): Promise<void> {
     kube: run.kube.until(signal),
     receiver: run.eventsUrl ? { url: run.eventsUrl, http } : undefined,
     log,
+    busy: () => loop.depth() > 0,
   });
-  const loop = startLoop({ ...run, events, metrics: services.metrics, reconcilers: reconcilersFor(services) });
+  const loop: Loop = startLoop({ ...run, events, metrics: services.metrics, reconcilers: reconcilersFor(services) });
   lost.addEventListener("abort", () => void loop.stop(0));
   log({
     level: "info",

@@ -1,7 +1,9 @@
+import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { conditionOf, of, startBed } from "../support/cluster.ts";
-import { blob } from "../support/cluster-components.ts";
+import { blob, publishTo } from "../support/cluster-components.ts";
 import { LOGIN, startRegistry } from "../support/registry.ts";
+import { workspace } from "../support/workspace.ts";
 
 test("tenants whose components share a name each get their own content", async () => {
   const bed = await startBed();
@@ -81,4 +83,47 @@ test("a repository's URL cannot name the controller's files", async () => {
   expect(await bed.fails("ComponentVersion", "app", "CheckVersionFailedReason")).toContain(
     "is not the URL of a repository in a registry",
   );
+});
+
+test("no access in a tenant's descriptor reaches the controller's machine", async () => {
+  const bed = await startBed();
+  const machine = workspace({ "private.txt": "private" });
+  const [archive, folder] = [machine.path("ctf"), pathToFileURL(machine.dir).href];
+  await publishTo(`+CommonTransportFormat::${archive}`, [
+    { name: "acme.org/private", version: "1.0.0", resources: [blob("notes", "private")] },
+  ]);
+  const inArchive = `CommonTransportFormat::${archive}//component-descriptors/acme.org/private`;
+  const ocmRepository = { type: "CommonTransportFormat", filePath: archive };
+  const accesses = {
+    image: { type: "ociArtifact", imageReference: `${inArchive}:1.0.0` },
+    layer: { type: "ociBlob", ref: inArchive, digest: `sha256:${"0".repeat(64)}`, size: 7, mediaType: "text/plain" },
+    daemon: {
+      type: "ociArtifact",
+      imageReference: `${JSON.stringify({ type: "DockerDaemon", dockerHost: `unix://${machine.path("absent.sock")}` })}//app:1`,
+    },
+    ocm: {
+      type: "ocm",
+      ocmRepository,
+      component: "acme.org/private",
+      version: "1.0.0",
+      resourceRef: { resource: { name: "notes" } },
+    },
+    git: { type: "git", repository: folder },
+    npm: { type: "npm", registry: folder, package: "private", version: "1.0.0" },
+    maven: { type: "maven", repoUrl: folder, groupId: "acme", artifactId: "private", version: "1.0.0" },
+    helm: { type: "helm", helmRepository: folder, helmChart: "private:1.0.0" },
+    wget: { type: "wget", url: `${folder}/private.txt` },
+  };
+  const options = { skipDigestGeneration: true };
+  await bed.publish(
+    "1.0.0",
+    Object.entries(accesses).map(([name, access]) => ({ name, type: "blob", version: "1.0.0", access, options })),
+  );
+  await bed.follow("1.0.0");
+  for (const name of Object.keys(accesses)) await bed.create("Resource", name, { sourceRef: of(name) });
+  for (const name of Object.keys(accesses))
+    expect.soft(await bed.fails("Resource", name, "GetResourceFailed"), name).toMatch(/lies on this machine|http/);
+  await bed.follow("1.0.0", { destination: { url: `${bed.source.url}/copy` } }, "copy");
+  expect(await bed.fails("ComponentVersion", "copy", "TransferFailed")).toMatch(/lies on this machine|http/);
+  expect(await bed.list("Snapshot")).toEqual([]);
 });

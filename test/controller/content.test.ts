@@ -48,7 +48,7 @@ test("small content is fetched once, until newer content pushes it out", async (
   const memo = createMemo({ cachedItemBytes: 4, cachedBytes: 8 });
   const fetched = [];
   const read = async (key) =>
-    expect(String(await buffer(memo(key, () => (fetched.push(key), concat(Buffer.from(key))))))).toBe(key);
+    expect(String(await buffer(memo.read(key, () => (fetched.push(key), concat(Buffer.from(key))))))).toBe(key);
   await Promise.all([read("aaaa"), read("aaaa")]);
   for (const key of ["bbbb", "aaaa", "cccc", "aaaa", "bbbb", "large", "large"]) await read(key);
   expect(fetched).toEqual(["aaaa", "bbbb", "cccc", "bbbb", "large", "large"]);

@@ -163,5 +163,5 @@ export async function resourceReader(pass: Pass, services: Services, located: Lo
     const content = await (isChart(resource) ? chartContent(artifact) : asContent(artifact));
     yield* decompressIfPacked(content.open(), what);
   }
-  return () => services.memo(provenance, () => abortable(fetch(), pass.signal));
+  return () => services.memo.read(provenance, () => abortable(fetch(), pass.signal));
 }

@@ -1,4 +1,5 @@
 import { hostname } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
 import { createLimiter, type Limiter } from "../../base/concurrency.ts";
 import { messageOf, OcmError } from "../../base/errors.ts";
 import type { Log } from "../../base/log.ts";
@@ -20,11 +21,16 @@ export interface EventOptions {
   /** Flux's notification controller. */
   receiver?: { url: string; http: HttpClient };
   log: Log;
+  /** Whether objects are waiting for a worker. */
+  busy: () => boolean;
 }
 
 const REPORTER = "ocm-controller";
 /** Beyond this many unsent events for one destination, new ones are dropped. */
 const BACKLOG = 10_000;
+
+/** While objects wait, good news leaves the API server to them for up to this long. Their status has it already. */
+const YIELD_MS = 60_000;
 
 function createSender(
   what: string,
@@ -54,10 +60,11 @@ async function post({ url, http }: NonNullable<EventOptions["receiver"]>, event:
   if (response.status >= 300 && response.status !== 429) throw new OcmError("failed", `it answered ${response.status}`);
 }
 
-export function createEvents({ kube, receiver, log }: EventOptions): Events {
-  const cluster = createSender("the API server", log);
+export function createEvents({ kube, receiver, log, busy }: EventOptions): Events {
+  const cluster = { Normal: createSender("the API server", log), Warning: createSender("the API server", log) };
   const flux = createSender("the receiver", log);
   const reportingInstance = hostname();
+  let flushing = false;
   return {
     record({ apiVersion, kind, metadata: { namespace, name, uid, resourceVersion } }, type, reason, message) {
       const involvedObject = { apiVersion, kind, namespace, name, uid, resourceVersion };
@@ -73,13 +80,18 @@ export function createEvents({ kube, receiver, log }: EventOptions): Events {
         source: { component: REPORTER },
         reportingComponent: REPORTER,
       };
-      cluster.send(() => kube.create(EVENT, event));
+      const latest = performance.now() + (type === "Normal" ? YIELD_MS : 0);
+      cluster[type].send(async () => {
+        while (!flushing && busy() && performance.now() < latest) await sleep(100);
+        await kube.create(EVENT, event);
+      });
       const severity = type === "Normal" ? "info" : "error";
       if (receiver)
         flux.send(() => post(receiver, { ...common, severity, timestamp: now, reportingController: REPORTER }));
     },
     async flush() {
-      await Promise.all([...cluster.pending, ...flux.pending]);
+      flushing = true;
+      await Promise.all([cluster.Normal, cluster.Warning, flux].flatMap(({ pending }) => [...pending]));
     },
   };
 }

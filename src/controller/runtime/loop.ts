@@ -18,6 +18,8 @@ export interface LoopOptions extends Omit<Cluster, "turns">, Observers {
 
 /** The running loop. */
 export interface Loop {
+  /** How many objects wait for a worker. */
+  depth(): number;
   /** Starts no more passes. The running ones get `graceMs` to end, and are then aborted. */
   stop(graceMs: number): Promise<void>;
 }
@@ -126,6 +128,7 @@ export function startLoop(options: LoopOptions): Loop {
   metrics.watchQueue(() => queue.depth());
 
   return {
+    depth: () => queue.depth(),
     async stop(graceMs) {
       const timer = setTimeout(() => entries.forEach((entry) => entry.running?.abort()), graceMs);
       await queue.stop();

@@ -47,6 +47,11 @@ export const BY_INPUTS: Index<SnapshotObject> = {
   keyOf: ({ metadata }) => metadata.annotations?.[INPUTS] && `${metadata.namespace} ${metadata.annotations[INPUTS]}`,
 };
 
+/** Where the memo has a new Snapshot's content, for the next object in the chain. */
+export function firstContentKey(namespace: string, name: string, digest: string): string {
+  return `${namespace}/${name}@${digest}`;
+}
+
 function isMadeFrom({ metadata, spec }: SnapshotObject, product: Product): boolean {
   const identities = [product.identity, { ...product.identity, [CONTENT_KEY]: spec.digest }];
   return (
@@ -143,6 +148,8 @@ export async function publish(pass: Producer, services: Services, product: Produ
     const neighbour = registry.lastUsed === undefined ? undefined : storage.store(registry.lastUsed);
     const image = await uploadImage(store, () => product.open(), product.chart ?? false, neighbour);
     registry.lastUsed = store.name;
+    if (image.small && !before)
+      services.memo.put(firstContentKey(metadata.namespace, name, image.layer.digest), image.small);
     const kept = before?.spec.digest === image.layer.digest ? before.spec.tag : undefined;
     const tag = tagFor(product.version ?? kept ?? metadata.resourceVersion ?? "latest");
     return { spec: await claim(pass, services, storage, name, product, image, tag), size: image.layer.size };

@@ -16,6 +16,7 @@ import { conditionOf, isReady, whyNotReady } from "../runtime/conditions.ts";
 import { Halt, problem } from "../runtime/outcome.ts";
 import type { Pass } from "../runtime/pass.ts";
 import type { Services } from "../services.ts";
+import { firstContentKey } from "./publish.ts";
 import { findLayer } from "./registry.ts";
 
 /** A reference with its defaults applied, and the Ready reasons for when its object cannot be used. */
@@ -141,6 +142,12 @@ export async function* readSnapshot(
   snapshot: SnapshotObject,
   reasons: Reasons,
 ): Chunks {
+  const { namespace, name } = snapshot.metadata;
+  // Only a new chain takes this short cut. Later passes ask the registry, and so notice what it has lost.
+  const handed = isReady(pass.object)
+    ? undefined
+    : services.memo.take(firstContentKey(namespace, name, snapshot.spec.digest));
+  if (handed) return yield handed;
   const held = await findLayer(await services.registry.connect(pass), snapshot, { probe: false });
   try {
     if (held)
