@@ -97,6 +97,7 @@ function fetchOnce(
 export async function openGit(client: Client, spec: GitSpec): Promise<Artifact> {
   const remote = remoteOf(spec.repository);
   if (remote.protocol === "file:") allowLocal(client, remote.href);
+  if (remote.protocol === "ssh:") allowLocal(client, `the SSH key for ${remote.host}`);
   const consumer =
     remote.protocol === "file:"
       ? { ...consumerFor("Git", remote.href), hostname: "localhost" }

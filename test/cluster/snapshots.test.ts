@@ -85,3 +85,28 @@ test("an insecure registry needs no Secret and no TLS, and Flux is told", async 
   const { spec } = await bed.get("OCIRepository", "app");
   expect([spec.insecure, spec.certSecretRef]).toEqual([true, undefined]);
 });
+
+test("the finalizer deletes the artifact with the last Snapshot, and a flag takes it off", async () => {
+  const bed = await startBed();
+  await bed.publish("1.0.0");
+  await bed.follow("1.0.0");
+  const drop = async (name) => {
+    const snapshot = await bed.snapshotOf("Resource", name);
+    await bed.change("Resource", name, { suspend: true });
+    await bed.remove("Resource", name);
+    await bed.remove("Snapshot", snapshot.metadata.name);
+    await eventually(async () => expect(await bed.get("Snapshot", snapshot.metadata.name)).toBeUndefined());
+    return bed.stored(snapshot);
+  };
+  for (const name of ["one", "two"]) await bed.create("Resource", name, { sourceRef: of("manifests") });
+  await bed.create("Resource", "old", { sourceRef: of("config") });
+  await bed.snapshotOf("Resource", "two");
+  expect([await drop("one"), await drop("two")]).toEqual([expect.anything(), undefined]);
+
+  const { metadata } = await bed.snapshotOf("Resource", "old");
+  await bed.controller.stop();
+  await bed.start(["--no-snapshot-finalizer"]);
+  await bed.until("Snapshot", metadata.name, (snapshot) => !snapshot.metadata.finalizers);
+  await bed.create("Resource", "new", { sourceRef: of("manifests") });
+  expect((await bed.snapshotOf("Resource", "new")).metadata.finalizers).toBeUndefined();
+});

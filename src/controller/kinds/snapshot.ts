@@ -47,6 +47,10 @@ export function snapshotReconciler(services: Services): Reconciler<SnapshotObjec
     type: SNAPSHOT,
     failure: "RegistryUnavailable",
     reconcile: (pass) => reconcile(pass, services),
-    finalizer: { name: SNAPSHOT_FINALIZER, finalize: (pass) => finalize(pass, services) },
+    finalizer: {
+      name: SNAPSHOT_FINALIZER,
+      wanted: services.registry.finalizer,
+      finalize: (pass) => finalize(pass, services),
+    },
   };
 }

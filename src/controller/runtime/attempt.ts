@@ -55,18 +55,20 @@ async function work(reconciler: Reconciler, pass: Pass): Promise<string | undefi
   const { finalizer, type } = reconciler;
   const { object } = pass;
   const { finalizers = [], deletionTimestamp } = object.metadata;
+  const others = finalizers.filter((name) => name !== finalizer?.name);
   const keep = (names: string[]): Promise<Managed> =>
     pass.save(type, { ...object, metadata: { ...object.metadata, finalizers: names } });
   if (deletionTimestamp) {
     if (!finalizer || !finalizers.includes(finalizer.name)) return undefined;
     await finalizer.finalize(pass);
-    await keep(finalizers.filter((name) => name !== finalizer.name)).catch((error: unknown) => {
+    await keep(others).catch((error: unknown) => {
       if (!hasCode(error, "not-found")) throw error;
     });
     return undefined;
   }
   checkSpec(object);
-  if (finalizer && !finalizers.includes(finalizer.name)) await keep([...finalizers, finalizer.name]);
+  if (finalizer && finalizer.wanted !== finalizers.includes(finalizer.name))
+    await keep(finalizer.wanted ? [...others, finalizer.name] : others);
   return reconciler.reconcile(pass);
 }
 

@@ -17,8 +17,8 @@ export interface Reconciler<T extends Managed = Managed> {
   failure: string;
   /** Gives the message of the Ready condition, or fails. */
   reconcile(pass: Pass<T>): Promise<string>;
-  /** Is kept on every object, and taken off a deleted one once `finalize` has succeeded. */
-  finalizer?: { name: string; finalize(pass: Pass<T>): Promise<void> };
+  /** Is on every object if `wanted`, else on none. It comes off a deleted object once `finalize` has succeeded. */
+  finalizer?: { name: string; wanted: boolean; finalize(pass: Pass<T>): Promise<void> };
 }
 
 /** One run for one object, and its view of the cluster. */

@@ -75,7 +75,13 @@ async function readOwn(pass: Producer, name: string): Promise<SnapshotObject | u
 }
 
 /** Gives the Snapshot if its spec is new. */
-async function save(pass: Producer, name: string, product: Product, spec: Spec): Promise<SnapshotObject | undefined> {
+async function save(
+  pass: Producer,
+  { registry }: Services,
+  name: string,
+  product: Product,
+  spec: Spec,
+): Promise<SnapshotObject | undefined> {
   const before = await readOwn(pass, name);
   const metadata = {
     ...before?.metadata,
@@ -83,7 +89,7 @@ async function save(pass: Producer, name: string, product: Product, spec: Spec):
     namespace: pass.object.metadata.namespace,
     labels: pass.inSameShard(before?.metadata.labels),
     annotations: { ...before?.metadata.annotations, [INPUTS]: product.inputs },
-    finalizers: before?.metadata.finalizers ?? [SNAPSHOT_FINALIZER],
+    finalizers: before?.metadata.finalizers ?? (registry.finalizer ? [SNAPSHOT_FINALIZER] : undefined),
     ownerReferences:
       before && isOwnedBy(before, pass.object) ? before.metadata.ownerReferences : [ownerReference(pass.object)],
   };
@@ -114,7 +120,7 @@ async function claim(
   const settle = async (identity: Identity): Promise<Spec> => {
     const spec = { identity, digest, tag };
     await storage.store(repositoryName(identity)).pushManifest(image.manifest, tag);
-    const changed = await step(product.refused, "backoff", () => save(pass, name, product, spec));
+    const changed = await step(product.refused, "backoff", () => save(pass, services, name, product, spec));
     if (changed) services.registry.fresh.add(changed.spec);
     return spec;
   };
@@ -140,7 +146,7 @@ export async function publish(pass: Producer, services: Services, product: Produ
     const current = before && isMadeFrom(before, product) ? before.spec : undefined;
     const held = current && (await findLayer(storage, { spec: current }));
     if (held) {
-      await step(product.refused, "backoff", () => save(pass, name, product, current));
+      await step(product.refused, "backoff", () => save(pass, services, name, product, current));
       return { spec: current, size: held.layer.size };
     }
     pass.progress(`making ${SNAPSHOT.kind} ${name}`);

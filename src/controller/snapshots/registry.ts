@@ -20,6 +20,8 @@ export interface RegistrySettings {
   secret: ObjectName;
   /** No certificate is checked, and plain HTTP will do. */
   insecure: boolean;
+  /** Whether Snapshots get the finalizer that deletes their artifact. Without it, that is left to the sweep. */
+  finalizer: boolean;
 }
 
 /** The registry that holds the Snapshots' content. */

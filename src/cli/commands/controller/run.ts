@@ -37,6 +37,10 @@ const flags = {
     "how often to remove artifacts that no Snapshot names; 0 for never",
     "1h",
   ),
+  "no-snapshot-finalizer": {
+    type: "boolean",
+    help: "let Snapshots go without this controller, and leave their artifacts to the sweep",
+  },
   "metrics-bind-address": text("[HOST]:PORT", "where to serve /metrics; 0 for nowhere", ":9443"),
   "health-probe-bind-address": text("[HOST]:PORT", "where to serve /healthz and /readyz; 0 for nowhere", ":8081"),
   "events-addr": { type: "string", value: "URL", help: "also post events to Flux's notification controller" },
@@ -136,6 +140,7 @@ export const command = defineCommand({
         address: settings.env.OCI_REGISTRY_LOCALHOST || values["oci-registry-addr"],
         secret: { namespace: values["oci-registry-namespace"], name: values["certificate-secret-name"] },
         insecure: values["oci-registry-insecure-skip-verify"] ?? false,
+        finalizer: !values["no-snapshot-finalizer"],
       },
       sweepMs: duration(values, "snapshot-sweep-interval"),
       metricsAddress: values["metrics-bind-address"],
