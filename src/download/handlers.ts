@@ -10,7 +10,7 @@ import { configuredRegistrations } from "../config/registrations.ts";
 import { mediaTypeOf } from "../repository/artifact.ts";
 import type { Artifact, Client, DownloadHandler, Registration } from "../repository/types.ts";
 import type { Handler, HandlerContext } from "./output.ts";
-import { matchingRegistrations } from "./registrations.ts";
+import { AUTOMATIC_PRIORITY, matchingRegistrations } from "./registrations.ts";
 
 const HANDLERS: Record<string, () => Promise<{ handler: Handler }>> = {
   "helm/artifact": () => import("./helm.ts"),
@@ -30,7 +30,7 @@ const DEFAULTS: Registration[] = [
   ...["executable", "ocmPlugin"].flatMap((artifactType) =>
     [OCTET_STREAM, "application/gzip"].map((mediaType) => ({ name: "ocm/executable", artifactType, mediaType })),
   ),
-].map((registration) => ({ ...registration, priority: 100 }));
+].map((registration) => ({ ...registration, priority: AUTOMATIC_PRIORITY }));
 
 /** A handler from outside knows only paths, so what it writes for standard output needs a folder for a moment. */
 function adapted(handler: DownloadHandler): Handler {
@@ -67,12 +67,16 @@ export async function runHandlers(
   registrations: readonly Registration[],
 ): Promise<string | undefined> {
   const { client, resource } = context;
+  const ask = async (candidates: readonly Registration[]): Promise<string | undefined> => {
+    for (const { name, config } of matchingRegistrations(candidates, resource.type, mediaTypeOf(artifact))) {
+      const path = await (await handlerCalled(client, name))(artifact, { ...context, config });
+      if (path !== undefined) return path;
+    }
+    return undefined;
+  };
   const configured = configuredRegistrations(client.settings, "downloader");
-  const automatic = [client.extensions, await client.plugins()].flatMap((table) => table.downloadRegistrations ?? []);
-  const all = [...registrations, ...configured, ...automatic, ...DEFAULTS];
-  for (const { name, config } of matchingRegistrations(all, resource.type, mediaTypeOf(artifact))) {
-    const path = await (await handlerCalled(client, name))(artifact, { ...context, config });
-    if (path !== undefined) return path;
-  }
-  return undefined;
+  const own = [...registrations, ...configured, ...(client.extensions.downloadRegistrations ?? [])];
+  const early = own.filter(({ priority = Infinity }) => priority > AUTOMATIC_PRIORITY);
+  const late = own.filter((one) => !early.includes(one));
+  return (await ask(early)) ?? ask([...late, ...((await client.plugins()).downloadRegistrations ?? []), ...DEFAULTS]);
 }

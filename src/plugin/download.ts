@@ -4,12 +4,13 @@ import { OcmError } from "../base/errors.ts";
 import { statIfPresent } from "../base/files.ts";
 import { type Json, sameJson } from "../base/json.ts";
 import { parseYaml } from "../base/yaml.ts";
+import { AUTOMATIC_PRIORITY } from "../download/registrations.ts";
 import { writeFolderAtomic } from "../download/staging.ts";
 import { asContent, mediaTypeOf } from "../repository/artifact.ts";
 import type { DownloadHandler, Registration } from "../repository/types.ts";
 import { handOver, jsonArgument } from "./call.ts";
 import { type Plugin, type PluginDescriptor, text } from "./descriptor.ts";
-import { AUTOMATIC_PRIORITY, fitting, handlerEntries, handlerName } from "./handlers.ts";
+import { fitting, handlerEntries, handlerName } from "./handlers.ts";
 
 type Downloader = PluginDescriptor["downloaders"][number];
 

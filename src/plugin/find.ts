@@ -56,12 +56,30 @@ async function load(caller: Caller, { name, path }: Executable, configuration?: 
   }
 }
 
+/** One configuration may serve machines with different plugins, so only a near miss is remarked on. */
+function warnOfMisspelling({ log }: Caller, configured: string, names: string[]): void {
+  const near = names.includes(configured) ? undefined : closest(configured, names);
+  if (near)
+    log({
+      level: "warn",
+      realm: REALM,
+      message: `the configured plugin ${configured} is not installed; did you mean ${near}?`,
+    });
+}
+
 /** The executables of the plugin folder, by name. Only one that is new or has changed is started, to describe itself. */
 export function findPlugins(caller: Caller): Promise<FoundPlugin[]> {
   const configurations = entriesOf(caller.settings, "plugin").map(({ value, origin }) =>
     parseWith(configSchema, value, origin),
   );
-  return mapParallel(executablesOf(caller.settings), AT_ONCE, (executable) =>
+  const executables = executablesOf(caller.settings);
+  for (const { plugin } of configurations)
+    warnOfMisspelling(
+      caller,
+      plugin,
+      executables.map(({ name }) => name),
+    );
+  return mapParallel(executables, AT_ONCE, (executable) =>
     load(
       caller,
       executable,

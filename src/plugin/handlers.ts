@@ -7,9 +7,6 @@ interface Constrained {
   constraints: { artifactType: string; mediaType: string }[];
 }
 
-/** The priority of the built-in handlers, below those that a user registers. */
-export const AUTOMATIC_PRIORITY = 100;
-
 export function handlerName(plugin: Plugin, { name }: Constrained): string {
   return `plugin/${plugin.name}/${name}`;
 }

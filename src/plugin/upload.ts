@@ -4,13 +4,14 @@ import { type Content, measure, verified } from "../base/content.ts";
 import { OcmError } from "../base/errors.ts";
 import type { JsonObject } from "../base/json.ts";
 import type { Credentials } from "../config/settings.ts";
+import { AUTOMATIC_PRIORITY } from "../download/registrations.ts";
 import type { Access } from "../model/types.ts";
 import type { RepositorySpec } from "../oci/store.ts";
 import { asContent, mediaTypeOf } from "../repository/artifact.ts";
 import type { Client, Registration, Uploader } from "../repository/types.ts";
 import { anyObject, askPlugin, consumerId, credentialsFor, handOver, jsonArgument } from "./call.ts";
 import type { Plugin } from "./descriptor.ts";
-import { AUTOMATIC_PRIORITY, fitting, handlerEntries, handlerName } from "./handlers.ts";
+import { fitting, handlerEntries, handlerName } from "./handlers.ts";
 
 function accessIn(answer: JsonObject): Access | undefined {
   if (Object.keys(answer).length === 0) return undefined;

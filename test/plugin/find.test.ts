@@ -41,6 +41,18 @@ describe.skipIf(noScripts)("finding plugins", () => {
     expect(calls()).toEqual([]);
   });
 
+  it("warns of a configuration for a misspelt plugin, but not for an absent one", async () => {
+    const { client, records } = withPlugin(
+      {},
+      {},
+      ["Shelf", "ecrplugin"].map((plugin) => ({ type: "plugin.config.ocm.software", plugin })),
+    );
+    await findPlugins(client);
+    expect(records.filter(({ level }) => level === "warn").map(({ message }) => message)).toEqual([
+      "the configured plugin Shelf is not installed; did you mean shelf?",
+    ]);
+  });
+
   it("lists broken plugins with their errors, and uses the others", async () => {
     const { client, folder } = withPlugin({ accessMethods: [{ name: "shelf" }] });
     writePlugin(folder, { pluginName: "a" }, { info: ({ fail }) => fail("no licence") });

@@ -43,7 +43,7 @@ export async function elementFromFlags(
   client: Client,
   kind: ElementKind,
   all: GivenFlags,
-  pluginFlags: GivenFlags,
+  pluginFlags: GivenFlags = {},
 ): Promise<JsonObject | undefined> {
   const own = elementFlags(kind);
   const flags = givenFlags(all, (name) => Object.hasOwn(own, name));
