@@ -12,6 +12,7 @@ import { startServer } from "../support/server.ts";
 import { findProgram } from "../support/programs.ts";
 import { workspace } from "../support/workspace.ts";
 
+const skopeo = findProgram("skopeo");
 const MIB = 1024 * 1024;
 const EXPORT = ["transfer", "cv", "--recursive", "--copy-resources"];
 
@@ -57,14 +58,14 @@ async function startRelay(registry) {
 }
 
 describe.skipIf(!hasDockerRegistry)("across an air gap", () => {
-  it.skipIf(!findProgram("skopeo"))("a multi-platform image keeps its digest, as skopeo sees it", async () => {
+  it.skipIf(!skopeo)("a multi-platform image keeps its digest, as skopeo sees it", async () => {
     const { near, far, release, arrive, ocm, env, path, read } = await sites();
     const app = await pushImage(near, "shop/server:1", { platforms: ["linux/amd64", "linux/arm64"] });
     await ocm(...EXPORT, await release("1.0.0", app.reference), "shop.tgz");
     await arrive("shop.tgz", "1.0.0");
     const source = `docker://${far.host}/site/shop/server:1`;
     const flags = ["--all", "--preserve-digests", "--src-tls-verify=false", "--digestfile", path("digest")];
-    execFileSync("skopeo", ["--insecure-policy", "copy", ...flags, source, `dir:${path("copy")}`], { env });
+    execFileSync(skopeo, ["--insecure-policy", "copy", ...flags, source, `dir:${path("copy")}`], { env });
     expect(read("digest")).toBe(app.digest);
     for (const { digest } of app.blobs) expect(digestOf(readFileSync(path(`copy/${digest.slice(7)}`)))).toBe(digest);
   });
