@@ -17,6 +17,24 @@ export function createLimiter(slots: number): Limiter {
   };
 }
 
+/** Lets jobs of one kind run together, and those of another alone. Neither kind overtakes the other. */
+export function createGate(): { together: Limiter; alone: Limiter } {
+  const running = new Set<Promise<unknown>>();
+  let lastAlone: Promise<unknown> = Promise.resolve();
+  return {
+    together(job) {
+      const result = lastAlone.then(job).finally(() => running.delete(result));
+      running.add(result);
+      return result;
+    },
+    alone(job) {
+      const result = Promise.allSettled([lastAlone, ...running]).then(job);
+      lastAlone = result.catch(() => {});
+      return result;
+    },
+  };
+}
+
 /** Like `Promise.all`, but it fails only once every job has ended, so that nothing still writes during clean-up. */
 export async function settleAll<T>(jobs: Iterable<Promise<T>>): Promise<T[]> {
   return (await Promise.allSettled(jobs)).map((outcome) => {
@@ -52,6 +70,20 @@ export function mapParallel<T, R>(
 export function cached<K, V>(cache: Map<K, V>, key: K, make: () => V): V {
   if (!cache.has(key)) cache.set(key, make());
   return cache.get(key)!;
+}
+
+/** Like `cached`, but a failure is forgotten, so that a later caller tries again. */
+export function cachedUnlessFailed<K, V>(
+  cache: Pick<Map<K, Promise<V>>, "get" | "delete"> & { set(key: K, value: Promise<V>): unknown },
+  key: K,
+  make: () => Promise<V>,
+): Promise<V> {
+  const known = cache.get(key);
+  if (known) return known;
+  const made = make();
+  cache.set(key, made);
+  made.catch(() => cache.get(key) === made && cache.delete(key));
+  return made;
 }
 
 /** A function that calls `make` once, on first use. */

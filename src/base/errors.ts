@@ -38,6 +38,15 @@ export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && "errno" in error && "code" in error ? String(error.code) : undefined;
 }
 
+/** What `attempt` gives, or nothing if it throws. Only for failures whose cause is of no interest. */
+export function orNothing<T>(attempt: () => T): T | undefined {
+  try {
+    return attempt();
+  } catch {
+    return undefined;
+  }
+}
+
 export function isAbort(error: unknown): boolean {
   return error instanceof Error && error.name === "AbortError";
 }
@@ -48,6 +57,7 @@ const SYSTEM_REASONS: Record<string, string> = {
   EISDIR: "it is a folder",
   ENOTDIR: "a part of the path is not a folder",
   ENOSPC: "no space left on the device",
+  EDQUOT: "the disk quota is used up",
   EFBIG: "the file is too large",
   EROFS: "the file system is read-only",
 };

@@ -36,42 +36,59 @@ export interface LockOptions {
   onWait?: (pid: string) => void;
 }
 
-/** Waits for the lock that lives in `folder`. The result releases it, and removes the folder if that is empty. */
-export async function acquireLock(folder: string, { signal, onWait }: LockOptions = {}): Promise<() => Promise<void>> {
+export interface Lock {
+  /** False once a rival has removed it, because this process stood still for too long. */
+  isHeld(): Promise<boolean>;
+  /** Also removes the folder, if that is empty. */
+  release(): Promise<void>;
+}
+
+/** Puts a claim into the folder. It stays only if no living rival has one there too. */
+async function tryClaim(folder: string, own: string, mayRetry: boolean): Promise<boolean> {
+  let isAlone = false;
+  try {
+    await mkdir(folder, { recursive: true });
+    await writeFile(join(folder, own), "");
+    isAlone = (await livingRival(folder, own)) === undefined;
+  } catch (error) {
+    // The last holder may remove the folder at any moment.
+    if (systemCode(error) !== "ENOENT" || !mayRetry) throw error;
+  } finally {
+    if (!isAlone) await rm(join(folder, own), { force: true }).catch(ifAbsent);
+  }
+  return isAlone;
+}
+
+/** Waits for the lock that lives in `folder`. */
+export async function acquireLock(folder: string, { signal, onWait }: LockOptions = {}): Promise<Lock> {
   const own = ["lock", ownerName(), randomUUID().slice(0, 8)].join("-");
   const path = join(folder, own);
   for (let round = 0; ; round++) {
     const rival = await livingRival(folder);
-    if (rival === undefined) {
-      // The last holder may remove the folder at any moment.
-      const claimed = await mkdir(folder, { recursive: true })
-        .then(() => writeFile(path, ""))
-        .then(
-          () => true,
-          (error: unknown) => (systemCode(error) === "ENOENT" && round < 1000 ? false : Promise.reject(error)),
-        );
-      if (claimed && (await livingRival(folder, own)) === undefined) break;
-      await rm(path, { force: true });
-    } else if (round >= 10) {
+    if (rival === undefined && (await tryClaim(folder, own, round < 1000))) break;
+    if (rival !== undefined && round >= 10) {
       onWait?.(rival.split("-")[2] ?? "");
       onWait = undefined;
     }
     await sleep(10 + Math.random() * Math.min(20 * round, 200), undefined, { signal });
   }
   const heartbeat = setInterval(() => void utimes(path, new Date(), new Date()).catch(() => {}), HEARTBEAT_MS).unref();
-  return async () => {
-    clearInterval(heartbeat);
-    await rm(path, { force: true });
-    await rmdir(folder).catch(() => {});
+  return {
+    isHeld: async () => (await statIfPresent(path)) !== undefined,
+    async release() {
+      clearInterval(heartbeat);
+      await rm(path, { force: true });
+      await rmdir(folder).catch(() => {});
+    },
   };
 }
 
 /** Runs `work` while no other process does so for the same file. */
 export async function withLock<T>(path: string, work: () => Promise<T>, options?: LockOptions): Promise<T> {
-  const release = await acquireLock(join(dirname(path), `.${basename(path)}.lock`), options);
+  const lock = await acquireLock(join(dirname(path), `.${basename(path)}.lock`), options);
   try {
     return await work();
   } finally {
-    await release();
+    await lock.release();
   }
 }

@@ -1,10 +1,11 @@
+import { cachedUnlessFailed } from "../base/concurrency.ts";
 import type { Content } from "../base/content.ts";
 import { OcmError } from "../base/errors.ts";
 import { tarFiles } from "./archive/files.ts";
 import { mainOf, setIndex } from "./archive/indexes.ts";
 import { isArchiveStorage, openArchiveStorage } from "./archive/storage.ts";
 import { requireManifest } from "./manifest.ts";
-import type { Graph, Manifest, Storage } from "./store.ts";
+import type { Graph, Storage } from "./store.ts";
 
 export { isPackedType, packedTypeOf, packGraph } from "./archive/pack.ts";
 
@@ -23,18 +24,12 @@ export async function mainGraph(storage: Storage): Promise<Graph> {
   return { store, root: await requireManifest(store, digest), tags, attached };
 }
 
-export async function mainManifest(storage: Storage): Promise<Manifest> {
-  return (await mainGraph(storage)).root;
-}
-
 const opened = new WeakMap<Content, Promise<Graph>>();
 
 /** The graph in a blob that is an artifact set, as a tar or tgz. */
 export function openPacked(content: Content): Promise<Graph> {
-  const open = async (): Promise<Graph> => {
+  return cachedUnlessFailed(opened, content, async () => {
     const files = await tarFiles(content, `the packed image ${content.digest ?? ""}`.trim());
     return mainGraph(await openArchiveStorage(files, setIndex));
-  };
-  if (!opened.has(content)) opened.set(content, open());
-  return opened.get(content)!;
+  });
 }

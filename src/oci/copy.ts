@@ -1,4 +1,4 @@
-import { cached, mapParallel, settleAll } from "../base/concurrency.ts";
+import { cached, cachedUnlessFailed, mapParallel, settleAll } from "../base/concurrency.ts";
 import { observed } from "../base/content.ts";
 import type { Digest } from "../base/digest.ts";
 import { hasCode, OcmError } from "../base/errors.ts";
@@ -20,8 +20,7 @@ const walked = new WeakMap<Graph, Promise<GraphParts>>();
 
 /** Reads every manifest of a graph, attached ones too, and no blob. */
 export function walkGraph(graph: Graph): Promise<GraphParts> {
-  if (!walked.has(graph)) walked.set(graph, walk(graph));
-  return walked.get(graph)!;
+  return cachedUnlessFailed(walked, graph, () => walk(graph));
 }
 
 async function walk({ store, root, attached = [] }: Graph): Promise<GraphParts> {

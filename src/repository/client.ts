@@ -1,9 +1,8 @@
 import { setMaxListeners } from "node:events";
-import { realpathSync } from "node:fs";
-import { resolve } from "node:path";
-import { cached, lazy, settleAll } from "../base/concurrency.ts";
+import { cached, cachedUnlessFailed, lazy, settleAll } from "../base/concurrency.ts";
 import { OcmError } from "../base/errors.ts";
 import { getOwn, isObject } from "../base/json.ts";
+import { realPathOf } from "../base/links.ts";
 import { type Log, silent } from "../base/log.ts";
 import { emptySettings, entriesOf, type Settings } from "../config/settings.ts";
 import type { HttpClient } from "../http/types.ts";
@@ -69,14 +68,6 @@ function emptyStorage(): Storage {
   return { location, store, names: async () => [], commit: async () => {}, close: async () => {} };
 }
 
-function realPath(path: string): string {
-  try {
-    return realpathSync(path);
-  } catch {
-    return resolve(path);
-  }
-}
-
 /** The handle for all operations. Close it when you are done, to release the locks of archives. */
 export function createClient(options: ClientOptions = {}): Client {
   const { settings = emptySettings(), signal = new AbortController().signal, log = silent, extensions = {} } = options;
@@ -90,11 +81,9 @@ export function createClient(options: ClientOptions = {}): Client {
 
   /** Once an archive is open for writing, readers get that too, and see what was written. */
   function archiveAt(spec: ArchiveSpec, open: OpenOptions): Promise<OpenArchive> {
-    const path = realPath(spec.filePath);
+    const path = realPathOf(spec.filePath);
     const key = `${open.write || archives.has(`write ${path}`) ? "write" : "read"} ${path}`;
-    const opening = cached(archives, key, () => openArchive(spec, open, { signal, log }));
-    opening.catch(() => archives.delete(key));
-    return opening;
+    return cachedUnlessFailed(archives, key, () => openArchive(spec, open, { signal, log }));
   }
 
   async function prepare(host: string, repository: string): Promise<void> {
@@ -141,21 +130,10 @@ export function createClient(options: ClientOptions = {}): Client {
   }
 
   async function close(): Promise<void> {
-    const closing = [
-      ...cleanups.splice(0).map((cleanup) => cleanup()),
-      ...[...archives.values()].map((opening) =>
-        opening.then(
-          ({ files }) => files.close(),
-          () => {},
-        ),
-      ),
-      ...[...remotes.values()].map((opening) =>
-        opening.then(
-          (storage) => storage.close(),
-          () => {},
-        ),
-      ),
-    ];
+    const opened = [...[...archives.values()].map(async (opening) => (await opening).files), ...remotes.values()];
+    // What failed to open has nothing to close.
+    const closing = opened.map(async (opening) => (await opening.catch(() => undefined))?.close());
+    closing.push(...cleanups.splice(0).map((cleanup) => cleanup()));
     for (const cache of [archives, remotes, repositories]) cache.clear();
     await settleAll(closing);
   }

@@ -6,7 +6,7 @@ import { parseDescriptor, serializeDescriptor } from "../model/codec.ts";
 import { versionKey } from "../model/identity.ts";
 import type { Access, ComponentDescriptor, VersionId } from "../model/types.ts";
 import { type ArchiveFiles, readDocument } from "../oci/archive/files.ts";
-import { blobName } from "../oci/archive/indexes.ts";
+import { blobName, digestOfBlobName } from "../oci/archive/indexes.ts";
 import { writerOf } from "../oci/archive/storage.ts";
 import type { RepositorySpec } from "../oci/store.ts";
 import { asContent } from "./artifact.ts";
@@ -33,11 +33,11 @@ async function readLocal(files: ArchiveFiles, access: Access): Promise<Artifact>
   const bytes = await files.get(name);
   if (!bytes) throw new OcmError("not-found", `${files.path} lacks the file ${name}`);
   const content = contentFrom(bytes, mediaType);
-  const digest = name.replace(/^blobs\/(\w+)\./, "$1:");
+  const digest = digestOfBlobName(name);
   return {
     kind: "blob",
     hint,
-    content: isDigest(digest) ? verified(content, { digest }, `${name} in ${files.path}`) : content,
+    content: digest ? verified(content, { digest }, `${name} in ${files.path}`) : content,
   };
 }
 
@@ -117,8 +117,9 @@ export async function componentArchive(
       const used = new Set(filesOf(current));
       // Blobs that a person named and put there are never ours to remove.
       const wanted = (name: string): boolean => used.has(name) || !/^blobs\/sha256\.[0-9a-f]{64}$/.test(name);
-      await writerOf(files).commit([[DESCRIPTOR_FILE, Buffer.from(serializeDescriptor(current))]], wanted);
-      changed = false;
+      const written = current;
+      await writerOf(files).commit([[DESCRIPTOR_FILE, Buffer.from(serializeDescriptor(written))]], wanted);
+      changed = current !== written;
     },
   };
   return repository;

@@ -1,4 +1,4 @@
-import { cached } from "../base/concurrency.ts";
+import { cachedUnlessFailed } from "../base/concurrency.ts";
 import type { Digest } from "../base/digest.ts";
 import { hasCode, OcmError } from "../base/errors.ts";
 import type { Log } from "../base/log.ts";
@@ -90,7 +90,7 @@ export function ociRepository(spec: RepositorySpec, storage: Storage, options: O
       hasConfig: async () => config === undefined || store.exists(config),
     };
   }
-  const find = (id: VersionId): ReturnType<typeof read> => cached(found, versionKey(id), () => read(id));
+  const find = (id: VersionId): ReturnType<typeof read> => cachedUnlessFailed(found, versionKey(id), () => read(id));
 
   function write(id: VersionId): VersionWriter {
     const store = storeOf(id.name);

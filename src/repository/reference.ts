@@ -14,6 +14,7 @@ import {
   splitHost,
   splitPrefix,
 } from "../oci/reference.ts";
+import { INDEX_FILES } from "../oci/archive/files.ts";
 import type { ArchiveFormat, RepositorySpec } from "../oci/store.ts";
 
 /** `COMPONENT[:VERSION]` */
@@ -37,7 +38,6 @@ const ARCHIVE_TYPES = {
   ArtifactSet: "ArtifactSet",
 } as const;
 const FORMATS: readonly string[] = ["directory", "tar", "tgz"] satisfies ArchiveFormat[];
-const INDEX_FILES = ["artifact-index.json", "component-descriptor.yaml", "index.json", "artifact-descriptor.json"];
 
 function componentProblem(component: string, version: string | undefined): string | undefined {
   const [domain = "", ...path] = component.split("/");
@@ -160,7 +160,10 @@ export function aliasFor(name: string, settings: Settings): JsonObject | undefin
 
 /** A mere folder does not count, since downloads make folders that are named after registries. */
 export function isArchiveOnDisk(path: string): boolean {
-  return existsSync(path) && (statSync(path).isFile() || INDEX_FILES.some((name) => existsSync(join(path, name))));
+  return (
+    existsSync(path) &&
+    (statSync(path).isFile() || Object.keys(INDEX_FILES).some((name) => existsSync(join(path, name))))
+  );
 }
 
 /** The text of a place without its prefixes. */

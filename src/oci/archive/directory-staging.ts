@@ -2,7 +2,8 @@ import { mkdir, rename, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { concat } from "../../base/bytes.ts";
 import { mapParallel } from "../../base/concurrency.ts";
-import { syncFolder, writeNewFile } from "../../base/files.ts";
+import { statIfPresent, syncFolder, writeNewFile } from "../../base/files.ts";
+import { directoryFiles, isIndexFile } from "./files.ts";
 import type { Staging } from "./staging.ts";
 import type { Work } from "./work.ts";
 
@@ -16,18 +17,23 @@ export function directoryStaging(work: Work): Staging {
       await writeNewFile(join(work.folder, file), incoming.chunks, { onWritten });
       files.set(incoming.finish().name, join(work.folder, file));
     },
-    async publish(path, { head, staged, dropped }) {
+    async publish(path, { head, staged, kept }) {
       const pathOf = (name: string): string => join(path, ...name.split("/"));
       // All that needs space is written first, so that a full disk changes nothing.
       for (const [name, data] of head) {
         files.set(name, join(work.folder, work.newFile()));
-        await writeNewFile(files.get(name)!, concat(data));
+        const earlier = await statIfPresent(pathOf(name));
+        await writeNewFile(files.get(name)!, concat(data), { mode: earlier && earlier.mode & 0o777 });
       }
+      const staying = new Set([...head.map(([name]) => name), ...staged, ...kept]);
+      const dropped = (await directoryFiles(path).names()).filter((name) => !staying.has(name));
       const folders = new Set([pathOf("blobs"), ...staged.map((name) => dirname(pathOf(name)))]);
       for (const folder of folders) await mkdir(folder, { recursive: true });
       await mapParallel(staged, 4, (name) => rename(files.get(name)!, pathOf(name)));
       for (const folder of folders) await syncFolder(folder);
       for (const [name] of head.toReversed()) await rename(files.get(name)!, pathOf(name));
+      // The index of another kind of archive must go before the blobs that it names.
+      for (const name of dropped.filter(isIndexFile)) await rm(pathOf(name));
       await syncFolder(path);
       await mapParallel(dropped, 4, (name) => rm(pathOf(name), { force: true }));
     },

@@ -3,11 +3,12 @@
 import { type Bytes, concat, readRange } from "../../base/bytes.ts";
 import { lazy } from "../../base/concurrency.ts";
 import { type Content, verifyChunks } from "../../base/content.ts";
-import { type Digest, isDigest } from "../../base/digest.ts";
+import type { Digest } from "../../base/digest.ts";
 import { hasCode } from "../../base/errors.ts";
 import { isSeekableGzip, openSeekableGzip, storedSize } from "../../base/seekable-gzip.ts";
 import { indexTar } from "../../base/tar.ts";
 import type { Descriptor } from "../store.ts";
+import { digestOfBlobName } from "./indexes.ts";
 import type { Draft, Work } from "./work.ts";
 
 /** Gives content with the same bytes, which reads from the archive as much as that has.
@@ -32,8 +33,8 @@ async function layersIn(bytes: Bytes): Promise<Map<Digest, Bytes>> {
     if (!isSeekableGzip(await readRange(bytes, 0, 64))) return layers;
     const tar = await openSeekableGzip(bytes, "a set", { partial: true });
     for (const [name, data] of await indexTar(tar, "a set", { partial: true })) {
-      const digest = name.replace(/^blobs\/(\w+)\./, "$1:");
-      if (isDigest(digest)) layers.set(digest, data);
+      const digest = digestOfBlobName(name);
+      if (digest) layers.set(digest, data);
     }
   } catch (error) {
     if (!hasCode(error, "invalid")) throw error;
@@ -111,7 +112,10 @@ export function createHoldings(work: Work, committedSets: () => Promise<Bytes[]>
           wake();
         },
         owns: (blob) => own.has(blob.digest),
-        end: () => ((ended = true), wake()),
+        end() {
+          ended = true;
+          wake();
+        },
       };
     },
   };

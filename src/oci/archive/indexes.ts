@@ -5,7 +5,7 @@ import { isObject, type JsonObject, parseJson, stringifyJson } from "../../base/
 import { decodeText } from "../../base/text.ts";
 import type { VersionId } from "../../model/types.ts";
 import { MEDIA, parseDescriptors } from "../manifest.ts";
-import { type ArchiveFiles, readDocument } from "./files.ts";
+import { type ArchiveFiles, readDocument, TRANSPORT_INDEX } from "./files.ts";
 import type { Contents } from "./staging.ts";
 
 /** One manifest of one repository. */
@@ -77,7 +77,7 @@ function readDelta(value: unknown, what: string): Delta {
 
 export const transportIndex: IndexFormat = {
   async read(files) {
-    const found = await readIndex(files, "artifact-index.json");
+    const found = await readIndex(files, TRANSPORT_INDEX);
     if (!found) return { entries: [] };
     const { document, what } = found;
     if ((document.schemaVersion ?? 1) !== 1 && document.schemaVersion !== DELTA_SCHEMA) {
@@ -116,7 +116,7 @@ export const transportIndex: IndexFormat = {
       .map((artifact) => [`${artifact.repository} ${artifact.tag ?? ""} ${artifact.digest}`, artifact] as const)
       .sort(([a], [b]) => (a < b ? -1 : 1))
       .map(([, artifact]) => artifact);
-    return [["artifact-index.json", json({ schemaVersion: delta ? DELTA_SCHEMA : 1, delta, artifacts })]];
+    return [[TRANSPORT_INDEX, json({ schemaVersion: delta ? DELTA_SCHEMA : 1, delta, artifacts })]];
   },
 };
 
@@ -125,6 +125,8 @@ export const setIndex: IndexFormat = {
     const found = await readIndex(files, "index.json", "artifact-descriptor.json");
     if (!found) return { entries: [] };
     const { document, what } = found;
+    if (!("manifests" in document) && document.schemaVersion !== 2)
+      throw new OcmError("invalid", `${what} is not the index of an artifact set: it lists no manifests`);
     const entries = new Map<Digest, IndexEntry>();
     for (const original of parseDescriptors(document.manifests, what)) {
       const { digest, mediaType, size, annotations = {} } = original;
@@ -169,6 +171,12 @@ export const setIndex: IndexFormat = {
 /** Without a word from the index: the first tagged manifest, else the last, since parents follow their children. */
 export function mainOf({ entries, main }: Index): Digest | undefined {
   return main ?? (entries.find((entry) => entry.tags.length > 0) ?? entries.at(-1))?.digest;
+}
+
+/** The digest that a file is named after, if it is. */
+export function digestOfBlobName(name: string): Digest | undefined {
+  const digest = /^blobs\/(\w+)[./](\w+)$/.exec(name)?.slice(1).join(":");
+  return isDigest(digest) ? digest : undefined;
 }
 
 export function blobName(digest: Digest, nested = false): string {

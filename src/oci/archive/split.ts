@@ -2,6 +2,7 @@
 //
 // Many files cannot be replaced in one step. So the new parts are completed in the work folder, and renaming their
 // folder to "ready" is the moment of change: from then on readers look there first, and any writer finishes the move.
+import type { Stats } from "node:fs";
 import { type FileHandle, mkdir, readdir, rename, rm, rmdir } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
 import { type Bytes, bytesFrom, concat, contentFrom, joinBytes } from "../../base/bytes.ts";
@@ -20,15 +21,59 @@ const CHECK_ALL_BELOW = 256 * 1024 * 1024;
 const suffixOf = (index: number): string => `.${String(index).padStart(3, "0")}`;
 const readyFolder = (path: string): string => join(workFolderOf(path, false), READY_PARTS);
 
-/** The indexes of the parts that lie beside `path`. */
-async function partsBeside(path: string): Promise<number[]> {
-  const prefix = `${basename(path)}.`;
-  const names = (await readdir(dirname(path)).catch(ifAbsent)) ?? [];
-  const suffixes = names.filter((name) => name.startsWith(prefix)).map((name) => name.slice(prefix.length));
-  return suffixes
-    .filter((suffix) => /^\d{3,}$/.test(suffix))
-    .map(Number)
-    .sort((a, b) => a - b);
+export const partPath = (path: string, index: number): string => path + suffixOf(index);
+
+/** The indexes of the parts beside `path` from `first` on. Past 999 they must follow in a row: NAME.20240131 is a backup. */
+async function partsFrom(path: string, first: number): Promise<number[]> {
+  const names = new Set(await readdir(dirname(path)).catch(ifAbsent));
+  const indexes: number[] = [];
+  for (let index = first; ; index++) {
+    if (names.has(partPath(basename(path), index))) indexes.push(index);
+    else if (index >= 999) return indexes;
+  }
+}
+
+/** It goes from the end, so that what an interruption leaves is still in a row. */
+async function removePartsFrom(path: string, first: number): Promise<void> {
+  for (const index of (await partsFrom(path, first)).toReversed()) await rm(partPath(path, index));
+}
+
+/** Whether parts of an archive stand in for the file `path`. */
+export async function isSplit(path: string): Promise<boolean> {
+  return (await findFile(path, suffixOf(0))) !== undefined;
+}
+
+export async function removeSplit(path: string): Promise<void> {
+  await rm(`${path}.sha256`, { force: true });
+  await removePartsFrom(path, 0);
+}
+
+type FoundFile = { file: string; stats: Stats };
+
+/** A part or the list. One that is ready is newer than its namesake beside `path`. */
+async function findFile(path: string, suffix: string): Promise<FoundFile | undefined> {
+  for (const file of [join(readyFolder(path), basename(path) + suffix), path + suffix]) {
+    const stats = await statIfPresent(file);
+    if (stats) return { file, stats };
+  }
+  return undefined;
+}
+
+/** Parts are opened for each read, so a commit meanwhile would pass off the new ones as the old. */
+async function findAgain(path: string, suffix: string, before: Stats): Promise<string> {
+  const now = await findFile(path, suffix);
+  if (now?.stats.size === before.size && now.stats.mtimeMs === before.mtimeMs) return now.file;
+  throw new OcmError("conflict", `${path} was changed while it was read`, {
+    details: { try: "run the command again" },
+  });
+}
+
+async function openPart(path: string, index: number): Promise<Bytes> {
+  const stats = (await findFile(path, suffixOf(index)))?.stats;
+  if (!stats) throw badPart(path, index, "is missing");
+  return bytesFrom(stats.size, async function* (offset, length) {
+    yield* fileBytes(await findAgain(path, suffixOf(index), stats), stats.size).open(offset, length);
+  });
 }
 
 /** The checksum of each part. Names are not compared, so the archive can be renamed. */
@@ -38,45 +83,31 @@ async function readChecksums(file: string): Promise<string[]> {
 }
 
 function badPart(path: string, index: number, problem: string): OcmError {
-  return new OcmError("integrity", `the part ${path}${suffixOf(index)} ${problem}`, {
+  return new OcmError("integrity", `the part ${partPath(path, index)} ${problem}`, {
     details: { try: `copy that part again; sha256sum -c ${basename(path)}.sha256 checks all of them` },
   });
 }
 
-interface SplitArchive {
-  /** Opens the joined parts with `read`. Whatever goes wrong there or later is traced to the part at fault. */
-  guard(read: (bytes: Bytes) => Promise<ArchiveFiles>): Promise<ArchiveFiles>;
-}
-
-export async function openSplit(path: string): Promise<SplitArchive | undefined> {
-  const inReady = (suffix: string): string => join(readyFolder(path), basename(path) + suffix);
-  const moving = (await statIfPresent(inReady(".sha256"))) !== undefined;
-  if (!moving && (await statIfPresent(path))?.size) return undefined;
-  const locate = async (suffix: string): Promise<string> =>
-    moving && (await statIfPresent(inReady(suffix))) ? inReady(suffix) : path + suffix;
-  const list = await locate(".sha256");
-  const checksums = (await statIfPresent(list)) ? await readChecksums(list) : [];
-  if (checksums.length === 0) {
-    if (!(await statIfPresent(path + suffixOf(0)))) return undefined;
-    throw new OcmError("integrity", `${path} is split into parts, but their list ${list} is missing or damaged`);
+/** Opens the joined parts with `read`. Whatever goes wrong there or later is traced to the part at fault. */
+export async function openSplit(
+  path: string,
+  read: (bytes: Bytes) => Promise<ArchiveFiles>,
+): Promise<ArchiveFiles | undefined> {
+  const list = await findFile(path, ".sha256");
+  const isMoving = list !== undefined && list.file !== `${path}.sha256`;
+  if (!isMoving && (await statIfPresent(path))?.size) return undefined;
+  const checksums = list ? await readChecksums(list.file) : [];
+  if (!list || checksums.length === 0) {
+    if (!(await isSplit(path))) return undefined;
+    throw new OcmError("integrity", `${path} is split into parts, but their list ${path}.sha256 is missing or damaged`);
   }
-  const surplus = moving ? undefined : (await partsBeside(path)).find((index) => index >= checksums.length);
-  if (surplus !== undefined) {
-    throw new OcmError(
-      "integrity",
-      `the part ${path}${suffixOf(surplus)} is stale: ${list} lists only ${checksums.length} parts`,
-      {
-        details: { try: "remove it, if it is left from an earlier delivery" },
-      },
-    );
-  }
-  const parts = await mapParallel(checksums, 8, async (_, index) => {
-    const file = await locate(suffixOf(index));
-    const stats = await statIfPresent(file);
-    if (!stats) throw badPart(path, index, "is missing");
-    return fileBytes(file, stats.size);
-  });
-  return { guard: (read) => guardParts(path, parts, checksums, read) };
+  const [surplus] = isMoving ? [] : await partsFrom(path, checksums.length);
+  const parts = await mapParallel(checksums, 8, (_, index) => openPart(path, index)).finally(() =>
+    findAgain(path, ".sha256", list.stats),
+  );
+  if (surplus === undefined) return guardParts(path, parts, checksums, read);
+  const problem = `the part ${partPath(path, surplus)} is stale: ${list.file} lists only ${checksums.length} parts`;
+  throw new OcmError("integrity", problem, { details: { try: "remove it, if it is left from an earlier delivery" } });
 }
 
 async function guardParts(
@@ -117,7 +148,12 @@ async function guardParts(
 }
 
 /** Cuts a finished archive into parts and puts them in place. It goes from the end, giving space back as it goes. */
-export async function publishSplit(source: FileHandle, size: number, path: string, splitSize: number): Promise<void> {
+export async function publishSplit(
+  source: FileHandle,
+  size: number,
+  path: string,
+  { splitSize, mode }: { splitSize: number; mode?: number },
+): Promise<void> {
   const folder = join(workFolderOf(path, false), "parts");
   await rm(folder, { recursive: true, force: true });
   await mkdir(folder);
@@ -127,7 +163,7 @@ export async function publishSplit(source: FileHandle, size: number, path: strin
     const name = basename(path) + suffixOf(index);
     const whole = handleBytes(source, size, path);
     const meter = createMeter(contentFrom(whole, ""));
-    await writeNewFile(join(folder, name), meter.watch(whole.open(index * step, step)));
+    await writeNewFile(join(folder, name), meter.watch(whole.open(index * step, step)), { mode });
     await source.truncate(index * step);
     lines[index] = `${hexOf(meter.result().digest)}  ${name}\n`;
   }
@@ -147,7 +183,7 @@ export async function finishSplit(path: string): Promise<void> {
   if (names.includes(list)) {
     const { length } = await readChecksums(join(folder, list));
     for (const name of names) if (name !== list) await rename(join(folder, name), join(dirname(path), name));
-    for (const index of await partsBeside(path)) if (index >= length) await rm(path + suffixOf(index));
+    await removePartsFrom(path, length);
     await rm(path, { force: true });
     await syncFolder(dirname(path));
     await rename(join(folder, list), `${path}.sha256`);

@@ -19,10 +19,9 @@ export interface Contents {
   head: readonly (readonly [name: string, data: Uint8Array])[];
   /** The names of the staged blobs that belong to it. */
   staged: readonly string[];
-  /** The files that stay from before. */
-  kept: ReadonlyMap<string, Bytes>;
-  /** The files that go. */
-  dropped: readonly string[];
+  /** The names of the files that stay from before. All others go. */
+  kept: readonly string[];
+  readKept(name: string): Promise<Bytes>;
 }
 
 /** The part of writing that differs between a directory and a single file. It serves for one commit. */

@@ -1,6 +1,6 @@
 // A transport archive or an artifact set as OCI storage: an index of manifests, and blobs named by their digests.
 import type { Bytes } from "../../base/bytes.ts";
-import { cached, lazy, mapParallel } from "../../base/concurrency.ts";
+import { cached, createLimiter, lazy, mapParallel } from "../../base/concurrency.ts";
 import { bytesContent, type Chunks, type Content, readAll, verified } from "../../base/content.ts";
 import { algorithmOf, type Digest, isDigest } from "../../base/digest.ts";
 import { OcmError } from "../../base/errors.ts";
@@ -11,7 +11,7 @@ import { asReferrer, childrenOf, manifestFrom, parseManifest } from "../manifest
 import type { Descriptor, Graph, Manifest, PackOptions, Storage, Store } from "../store.ts";
 import type { ArchiveFiles } from "./files.ts";
 import { createHoldings, type Holdings } from "./holdings.ts";
-import { blobName, type Delta, type Index, type IndexEntry, type IndexFormat } from "./indexes.ts";
+import { blobName, type Delta, digestOfBlobName, type Index, type IndexEntry, type IndexFormat } from "./indexes.ts";
 import { isPackedType, packGraph } from "./pack.ts";
 import type { ArchiveWriter } from "./writer.ts";
 
@@ -97,14 +97,13 @@ async function reachableManifests(archive: Archive): Promise<{ manifests: Manife
 async function wantedFiles(archive: Archive): Promise<(name: string) => boolean> {
   const { manifests, complete } = await reachableManifests(archive);
   const used = new Set<string>(manifests.map((manifest) => manifest.descriptor.digest));
-  for (const { bytes } of manifests)
-    for (const [digest] of Buffer.from(bytes)
-      .toString()
-      .matchAll(/sha\d+:[0-9a-f]+/g))
-      used.add(digest);
+  for (const { bytes } of manifests) {
+    const text = Buffer.from(bytes).toString();
+    for (const [digest] of text.matchAll(/sha\d+:[0-9a-f]+/g)) used.add(digest);
+  }
   return (name) => {
-    const digest = name.replace(/^blobs\/(\w+)[./]/, "$1:");
-    return !complete || !isDigest(digest) || used.has(digest);
+    const digest = digestOfBlobName(name);
+    return !complete || digest === undefined || used.has(digest);
   };
 }
 
@@ -129,10 +128,8 @@ function pushBlob(archive: Archive, content: Content): Promise<Descriptor> {
   const push = async (): Promise<Descriptor> => {
     archive.changed = true;
     const mayBeLeft = digest !== undefined && writer.work.leftovers.some((draft) => draft.digest === digest);
-    return {
-      mediaType,
-      ...(await (mayBeLeft ? archive.holdings().withBorrowing((borrow) => add(borrow(content))) : add(content))),
-    };
+    const stored = mayBeLeft ? archive.holdings().withBorrowing((borrow) => add(borrow(content))) : add(content);
+    return { mediaType, ...(await stored) };
   };
   if (digest === undefined) return push();
   // Two versions that share a blob write it once. If that fails, each tries its own source.
@@ -241,6 +238,7 @@ export async function openArchiveStorage(
     holdings: newHoldings(),
   };
   for (const entry of entries) cached(archive.entries, entry.repository, () => new Map()).set(entry.digest, entry);
+  const oneCommitAtATime = createLimiter(1);
   const stores = new Map<string, Store>();
   const index = (): Index => ({ entries: allEntries(archive), main: archive.main, delta: archive.delta });
   return {
@@ -257,11 +255,20 @@ export async function openArchiveStorage(
       archive.changed ||= !sameJson(delta, archive.delta);
       archive.delta = delta;
     },
-    async commit() {
-      if (!archive.changed) return;
-      await writerOf(files).commit(format.write(index()), await wantedFiles(archive));
-      Object.assign(archive, { changed: false, pushes: new Map(), holdings: newHoldings() });
-    },
+    commit: () =>
+      oneCommitAtATime(async () => {
+        if (!archive.changed) return;
+        // What arrives from here on is for the next commit.
+        archive.changed = false;
+        try {
+          await writerOf(files).commit(format.write(index()), await wantedFiles(archive));
+        } catch (error) {
+          archive.changed = true;
+          throw error;
+        }
+        archive.pushes = new Map();
+        archive.holdings = newHoldings();
+      }),
     close: () => files.close(),
   };
 }

@@ -1,17 +1,18 @@
 // Blobs are written straight to their final place in the new file, several at once where their sizes are known. Room
 // for the index is left at the front. If that plan fails, or the archive is small, it is written once more, tightly.
-import { type FileHandle, open, rename } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { type FileHandle, open } from "node:fs/promises";
+import { join } from "node:path";
 import { type Bytes, bufferBytes, concat, readRange } from "../../base/bytes.ts";
 import { createLimiter, lazy } from "../../base/concurrency.ts";
 import { type Chunks, readAll } from "../../base/content.ts";
-import { statIfPresent, syncFolder, writeAt } from "../../base/files.ts";
+import { statIfPresent, writeAt } from "../../base/files.ts";
 import { isCompressed, peek } from "../../base/gzip.ts";
 import { deflatedMembers, storedMember, storedSize } from "../../base/seekable-gzip.ts";
 import { BLOCK, filler, paddingFor, TAR_END } from "../../base/tar-header.ts";
 import { entryChunks, headerFor } from "../../base/tar.ts";
-import { publishSplit } from "./split.ts";
+import { partPath, publishSplit } from "./split.ts";
 import type { Contents, Incoming, Staging } from "./staging.ts";
+import { replaceFile } from "./swap.ts";
 import type { Work } from "./work.ts";
 
 /** The date that the Go tools give their entries: 2022-01-01. */
@@ -55,8 +56,11 @@ export function tarStaging(work: Work, options: TarStagingOptions): Staging {
   const fixed = (data: Uint8Array): Chunks => stored(concat(data), data.length);
   const headRoom = Math.ceil(options.indexSize / BLOCK) * BLOCK + INDEX_ROOM;
   const handles: Promise<FileHandle>[] = [];
-  const create = (file: string): Promise<FileHandle> =>
-    handles[handles.push(open(join(work.folder, file), "wx+")) - 1]!;
+  const create = (file: string): Promise<FileHandle> => {
+    const opening = open(join(work.folder, file), "wx+");
+    handles.push(opening);
+    return opening;
+  };
   const file = work.newFile();
   const handle = lazy(() => create(file));
   const spans = new Map<string, number>();
@@ -83,7 +87,11 @@ export function tarStaging(work: Work, options: TarStagingOptions): Staging {
       return atEnd(async () => void (end = await writeEntry(end, incoming, compact(chunks))));
     }
     const length = span(fileHeader(incoming.provisionalName, 0).length) + span(size) + span(paddingFor(size).length);
-    await writeEntry(await atEnd(async () => (end += length) - length), incoming, stored(chunks, size));
+    const start = await atEnd(async () => {
+      end += length;
+      return end - length;
+    });
+    await writeEntry(start, incoming, stored(chunks, size));
   }
 
   /** Entries one after the other, then the end of the tar. Runs of compressible ones share their deflate blocks. */
@@ -102,11 +110,10 @@ export function tarStaging(work: Work, options: TarStagingOptions): Staging {
     yield* compact(joined([...run, TAR_END]));
   }
 
-  async function complete({
-    head,
-    staged,
-    kept,
-  }: Contents): Promise<{ file: string; handle: FileHandle; size: number }> {
+  async function complete(contents: Contents): Promise<{ file: string; handle: FileHandle; size: number }> {
+    const { head, staged } = contents;
+    const kept: [string, Bytes][] = [];
+    for (const name of contents.kept) kept.push([name, await contents.readKept(name)]);
     const index = await readAll(
       concat(...head.map(([name, data]) => plainEntry(name, bufferBytes(data)))),
       Infinity,
@@ -138,12 +145,13 @@ export function tarStaging(work: Work, options: TarStagingOptions): Staging {
     stage,
     async publish(path, contents) {
       const result = await complete(contents);
-      if (options.splitSize !== undefined) return publishSplit(result.handle, result.size, path, options.splitSize);
-      const earlier = await statIfPresent(path);
-      if (earlier) await result.handle.chmod(earlier.mode & 0o777);
+      const earlier = (await statIfPresent(path)) ?? (await statIfPresent(partPath(path, 0)));
+      const mode = earlier?.isFile() ? earlier.mode & 0o777 : undefined;
+      const { splitSize } = options;
+      if (splitSize !== undefined) return publishSplit(result.handle, result.size, path, { splitSize, mode });
+      if (mode !== undefined) await result.handle.chmod(mode);
       await result.handle.sync();
-      await rename(join(work.folder, result.file), path);
-      await syncFolder(dirname(path));
+      await replaceFile(join(work.folder, result.file), path, work.folder);
     },
     async close() {
       for (const opened of await Promise.allSettled(handles))

@@ -1,37 +1,26 @@
-import { mkdir, realpath, rename, rm, rmdir } from "node:fs/promises";
-import { dirname, join, resolve } from "node:path";
-import type { Bytes } from "../../base/bytes.ts";
-import { createLimiter, lazy, mapParallel } from "../../base/concurrency.ts";
+import { type Bytes, contentFrom } from "../../base/bytes.ts";
 import { startSum } from "../../base/checksums.ts";
+import { createLimiter, createGate, lazy } from "../../base/concurrency.ts";
 import type { Chunks, Content } from "../../base/content.ts";
 import { type Digest, digestOf } from "../../base/digest.ts";
 import { about, OcmError, systemCode } from "../../base/errors.ts";
-import { ifAbsent, statIfPresent } from "../../base/files.ts";
-import type { Log } from "../../base/log.ts";
-import type { ArchiveFormat } from "../store.ts";
 import { directoryStaging } from "./directory-staging.ts";
-import { type ArchiveFiles, directoryFiles, kindOf, openFiles } from "./files.ts";
-import { finishSplit } from "./split.ts";
+import { type ArchiveFiles, openFiles, TRANSPORT_INDEX } from "./files.ts";
+import { type Place, type PlaceOptions, takePlace } from "./place.ts";
 import type { Contents, Staging } from "./staging.ts";
 import { tarStaging } from "./tar-staging.ts";
-import { type Draft, openWork, type Work, workFolderOf } from "./work.ts";
+import type { Draft, Work } from "./work.ts";
 
 const LARGE_BLOB = 1024 * 1024;
 const LARGE_AT_ONCE = 4;
 const SMALL_AT_ONCE = 32;
+const DISK_FAULTS = ["ENOSPC", "EFBIG", "EDQUOT", "EROFS"];
 
 type Measures = { digest: Digest; size: number };
 
-export interface WriterOptions {
-  /** For a new archive. */
-  format: ArchiveFormat;
-  /** Start from nothing. `formatIsGiven` then lets `format` replace the one that is there. */
-  empty?: boolean;
-  formatIsGiven?: boolean;
-  splitSize?: number;
+interface WriterOptions extends PlaceOptions {
+  /** After a failure, keep what was fetched for the next run. */
   resumable?: boolean;
-  signal: AbortSignal;
-  log: Log;
 }
 
 /** An archive under its lock. It reads as it will be after `commit`; until then others see it as it was. */
@@ -39,8 +28,24 @@ export interface ArchiveWriter extends ArchiveFiles {
   readonly work: Work;
   /** `onProgress` is called once when the blob has its place, and after each write. */
   add(content: Content, nameOf: (digest: Digest) => string, onProgress?: (draft: Draft) => void): Promise<Measures>;
-  /** `wanted` decides for each file but those of `head`. */
+  /** `wanted` decides for each file but those of `head`. A new blob that is not wanted waits for a later commit. */
   commit(head: Contents["head"], wanted: (name: string) => boolean): Promise<void>;
+}
+
+/** What a writer knows between its calls. */
+interface Writing {
+  name: string;
+  place: Place;
+  signal: AbortSignal;
+  /** The archive as of the last commit. */
+  committed: () => Promise<ArchiveFiles | undefined>;
+  /** Readers may still use the files of earlier commits, so all stay open until the end. */
+  opened: ArchiveFiles[];
+  staging: Staging;
+  /** The blobs in `staging`, by name. */
+  staged: Map<string, Draft>;
+  /** Blobs of earlier stagings that no commit has wanted yet. */
+  waiting: Map<string, Draft>;
 }
 
 /** Streams content, and tells its digest and size at the end. Content that has a digest checks itself. */
@@ -60,165 +65,145 @@ async function* measured(content: Content, signal: AbortSignal, tell: (result: M
   tell({ digest: content.digest ?? `sha256:${await hash!.finish()}`, size });
 }
 
-/** Removes the folders from `path` up to `top`, as far as they are empty. */
-async function removeEmptyFolders(path: string, top: string | undefined): Promise<void> {
-  for (; top !== undefined && path.startsWith(top); path = dirname(path)) await rmdir(path).catch(() => {});
+function newStaging({ work, format, splitSize }: Place, staged: Map<string, Draft>, indexSize: number): Staging {
+  if (format === "directory") return directoryStaging(work);
+  const read = (file: string): Promise<Bytes> => work.read(staged.get(file)!);
+  return tarStaging(work, { gzip: format === "tgz", splitSize, indexSize, read });
+}
+
+async function add(
+  writing: Writing,
+  content: Content,
+  nameOf: (digest: Digest) => string,
+  onProgress?: (draft: Draft) => void,
+): Promise<Measures> {
+  writing.signal.throwIfAborted();
+  // Staging sets both, as it begins and as the last chunk passes.
+  let draft!: Draft;
+  let result!: Measures;
+  await writing.staging.stage({
+    chunks: measured(content, writing.signal, (measures) => (result = measures)),
+    size: content.size,
+    provisionalName: nameOf(content.digest ?? digestOf("")),
+    begin(region) {
+      draft = { ...region, digest: content.digest, written: 0 };
+      const record = writing.place.work.track(draft);
+      onProgress?.(draft);
+      return (written) => {
+        record(written);
+        onProgress?.(draft);
+      };
+    },
+    finish: () => ({ name: nameOf(result.digest), size: result.size }),
+  });
+  writing.staged.set(nameOf(result.digest), draft);
+  return result;
+}
+
+async function contentsOf(
+  writing: Writing,
+  head: Contents["head"],
+  wanted: (name: string) => boolean,
+): Promise<Contents> {
+  const staged = [...writing.staged.keys()].filter(wanted);
+  const replaced = new Set([...head.map(([name]) => name), ...staged]);
+  const old = await writing.committed();
+  const kept = ((await old?.names()) ?? []).filter((name) => !replaced.has(name) && wanted(name));
+  return { head, staged, kept, readKept: async (name) => (await old!.get(name))! };
+}
+
+async function commit(writing: Writing, head: Contents["head"], wanted: (name: string) => boolean): Promise<void> {
+  const { name, place, staged, waiting } = writing;
+  for (const [file, draft] of waiting) {
+    if (!wanted(file)) continue;
+    if (!staged.has(file)) await add(writing, contentFrom(await place.work.read(draft), ""), () => file);
+    waiting.delete(file);
+  }
+  const contents = await contentsOf(writing, head, wanted);
+  await place.publish((path) => writing.staging.publish(path, contents));
+  writing.committed = lazy(async () => {
+    const files = await openFiles(name);
+    if (files) writing.opened.push(files);
+    return files;
+  });
+  for (const [file, draft] of staged) if (!wanted(file)) waiting.set(file, draft);
+  staged.clear();
+  await writing.staging.close();
+  writing.staging = newStaging(place, staged, head[0]![1].length);
+}
+
+async function startWriting(name: string, options: WriterOptions): Promise<Writing> {
+  const place = await takePlace(name, options).catch((error: unknown) => {
+    throw systemCode(error) ? about(`cannot write ${name}`, error) : error;
+  });
+  const start = options.empty ? undefined : place.found;
+  const staged = new Map<string, Draft>();
+  const indexSize = place.format === "directory" ? 0 : ((await start?.get(TRANSPORT_INDEX))?.size ?? 0);
+  return {
+    name,
+    place,
+    signal: options.signal,
+    committed: async () => start,
+    opened: place.found ? [place.found] : [],
+    staging: newStaging(place, staged, indexSize),
+    staged,
+    waiting: new Map(),
+  };
 }
 
 export async function openWriter(name: string, options: WriterOptions): Promise<ArchiveWriter> {
-  const path = (await realpath(name).catch(ifAbsent)) ?? resolve(name);
-  const stats = await statIfPresent(path);
-  const isSplit = options.splitSize !== undefined || (!stats && (await statIfPresent(`${path}.sha256`)) !== undefined);
-  const wasDirectory = stats ? stats.isDirectory() : options.format === "directory" && !isSplit;
-  if (wasDirectory && isSplit) throw new OcmError("usage", `${name} is a folder, and only a tar or tgz can be split`);
-  const changesForm =
-    Boolean(options.empty && options.formatIsGiven) && wasDirectory !== (options.format === "directory");
-  const folder = workFolderOf(path, wasDirectory && !changesForm);
-  const created = await mkdir(dirname(folder), { recursive: true });
-  const onWait = (pid: string): void =>
-    options.log({
-      level: "warn",
-      realm: "ocm/archive",
-      message: `waiting for process ${pid}, which writes to ${name}`,
-    });
-  const work = await openWork(folder, { signal: options.signal, onWait });
-  const leave = async (keep: boolean): Promise<void> => {
-    await work.close(keep);
-    await removeEmptyFolders(dirname(folder), created);
-  };
-  try {
-    if (!wasDirectory) await finishSplit(path);
-    const found = await (options.empty && !wasDirectory ? openFiles(name).catch(() => undefined) : openFiles(name));
-    if (found && wasDirectory && !(await kindOf(found))) {
-      throw new OcmError("conflict", `the folder ${name} is not an archive, and not empty`, {
-        details: { try: "name another folder" },
-      });
-    }
-    const asked =
-      wasDirectory && !changesForm
-        ? "directory"
-        : options.format === "directory" && !changesForm
-          ? "tar"
-          : options.format;
-    const format = found && !(options.empty && options.formatIsGiven) ? found.format : asked;
-    const splitSize = format === "directory" ? undefined : (options.splitSize ?? found?.splitSize);
-    return await writerFor({ name, path, found, changesForm, leave }, work, { ...options, format, splitSize });
-  } catch (error) {
-    await leave(true);
-    throw error;
-  }
-}
-
-interface Place {
-  name: string;
-  path: string;
-  found: ArchiveFiles | undefined;
-  /** A file takes the place of a folder, or the other way round. */
-  changesForm: boolean;
-  leave(keep: boolean): Promise<void>;
-}
-
-async function writerFor(place: Place, work: Work, options: WriterOptions): Promise<ArchiveWriter> {
-  const { name, path } = place;
-  const { format, signal, splitSize } = options;
-  const opened = place.found ? [place.found] : [];
-  let base = async (): Promise<ArchiveFiles | undefined> => (options.empty ? undefined : place.found);
-  const staged = new Map<string, Draft>();
+  const writing = await startWriting(name, options);
+  const { place, staged, waiting } = writing;
   const [large, small] = [createLimiter(LARGE_AT_ONCE), createLimiter(SMALL_AT_ONCE)];
-  /** Whether all that was fetched has reached the archive. */
-  let complete = false;
-  let failed = false;
+  const gate = createGate();
+  let hasCommitted = false;
+  let hasFailed = false;
+  let isDiskAtFault = false;
+  // A commit that fails may have used up the staged data, so it cannot be tried again.
+  let failedCommit: Promise<never> | undefined;
 
-  const get = async (file: string): Promise<Bytes | undefined> =>
-    staged.has(file) ? work.read(staged.get(file)!) : (await base())?.get(file);
-  const newStaging = (indexSize: number): Staging =>
-    format === "directory"
-      ? directoryStaging(work)
-      : tarStaging(work, {
-          gzip: format === "tgz",
-          splitSize,
-          indexSize,
-          read: (file) => work.read(staged.get(file)!),
-        });
-  let staging = newStaging((await get("artifact-index.json"))?.size ?? 0);
-
-  const explain = (error: unknown): never => {
-    failed = true;
-    const isOwn = ["ENOSPC", "EFBIG", "EDQUOT", "EROFS"].includes(systemCode(error) ?? "");
-    // Data that fills the disk is not kept.
-    if (isOwn) options = { ...options, resumable: false };
-    throw isOwn ? about(`cannot write ${name}`, error) : error;
+  const fail = async (error: unknown): Promise<never> => {
+    hasFailed = true;
+    if (!DISK_FAULTS.includes(systemCode(error) ?? "")) throw error;
+    isDiskAtFault = true;
+    throw about(`cannot write ${name}`, error);
   };
-
-  const add: ArchiveWriter["add"] = async (content, nameOf, onProgress) => {
-    signal.throwIfAborted();
-    let draft: Draft | undefined;
-    let result: Measures | undefined;
-    complete = false;
-    await staging.stage({
-      chunks: measured(content, signal, (measures) => (result = measures)),
-      size: content.size,
-      provisionalName: nameOf(content.digest ?? digestOf("")),
-      begin(region) {
-        const begun = (draft = { ...region, digest: content.digest, written: 0 });
-        const record = work.track(begun);
-        onProgress?.(begun);
-        return (written) => (record(written), onProgress?.(begun));
-      },
-      finish: () => ({ name: nameOf(result!.digest), size: result!.size }),
-    });
-    staged.set(nameOf(result!.digest), draft!);
-    return result!;
-  };
-
-  const commit: ArchiveWriter["commit"] = async (head, wanted) => {
-    signal.throwIfAborted();
-    const isReplaced = (file: string): boolean =>
-      head.some(([own]) => own === file) || (staged.has(file) && wanted(file));
-    const old = await base();
-    // In a folder that no write has finished, or that is emptied, all that is not new goes.
-    const present = old ?? (format === "directory" && !place.changesForm ? directoryFiles(path) : undefined);
-    const names = ((await present?.names()) ?? []).filter((file) => !isReplaced(file));
-    const keptNames = new Set(old ? names.filter(wanted) : []);
-    const kept =
-      format === "directory"
-        ? []
-        : await mapParallel([...keptNames], 8, async (file) => [file, (await old!.get(file))!] as const);
-    const contents = {
-      head,
-      staged: [...staged.keys()].filter(wanted),
-      kept: new Map(kept),
-      dropped: names.filter((file) => !keptNames.has(file)),
-    };
-    await staging.publish(place.changesForm ? join(work.folder, "next") : path, contents);
-    if (place.changesForm) {
-      await rename(path, join(work.folder, "former"));
-      await rename(join(work.folder, "next"), path);
-      await rm(join(work.folder, "former"), { recursive: true });
-      place = { ...place, changesForm: false };
-    }
-    complete = !failed && contents.staged.length === staged.size;
-    staged.clear();
-    await staging.close();
-    staging = newStaging(head[0]![1].length);
-    let reopened: Promise<ArchiveFiles | undefined> | undefined;
-    base = () => (reopened ??= openFiles(name).then((files) => (files && opened.push(files), files)));
-  };
+  /** Data that fills the disk is not kept. */
+  const isWorthKeeping = (): boolean =>
+    Boolean(options.resumable) &&
+    !isDiskAtFault &&
+    (hasFailed || staged.size + waiting.size > 0 || (options.signal.aborted && !hasCommitted));
 
   return {
     path: name,
-    format,
-    work,
-    get,
-    names: async () => [...new Set([...((await (await base())?.names()) ?? []), ...staged.keys()])],
-    add: (content, ...rest) =>
-      ((content.size ?? Infinity) < LARGE_BLOB ? small : large)(() => add(content, ...rest).catch(explain)),
-    commit: (head, wanted) => commit(head, wanted).catch(explain),
+    format: place.format,
+    work: place.work,
+    async get(file) {
+      const draft = staged.get(file) ?? waiting.get(file);
+      return draft ? place.work.read(draft) : (await writing.committed())?.get(file);
+    },
+    async names() {
+      const committed = (await (await writing.committed())?.names()) ?? [];
+      return [...new Set([...committed, ...staged.keys(), ...waiting.keys()])];
+    },
+    add(content, nameOf, onProgress) {
+      const limit = (content.size ?? Infinity) < LARGE_BLOB ? small : large;
+      return gate.together(() => limit(() => add(writing, content, nameOf, onProgress).catch(fail)));
+    },
+    commit: (head, wanted) =>
+      gate.alone(async () => {
+        options.signal.throwIfAborted();
+        await failedCommit;
+        await commit(writing, head, wanted).catch((error: unknown) => (failedCommit = fail(error)));
+        hasCommitted = true;
+      }),
     close: lazy(async () => {
-      await staging.close();
-      for (const files of opened) await files.close();
-      const hasUnused = failed || staged.size > 0;
-      await place.leave(Boolean(options.resumable) && !complete && (hasUnused || signal.aborted));
+      try {
+        await writing.staging.close();
+        for (const files of writing.opened) await files.close();
+      } finally {
+        await place.leave(isWorthKeeping());
+      }
     }),
   };
 }
