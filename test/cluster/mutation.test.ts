@@ -123,6 +123,7 @@ test("a large archive keeps the bytes of the files that no rule names", async ()
 test("a third party's kind stands for the Snapshot that it names", async () => {
   const bed = await startBed();
   const type = { apiVersion: `${bed.namespace}.example/v1`, kind: "Bakery", plural: "bakeries" };
+  await bed.allow(type);
   await bed.publish("1.0.0");
   await bed.follow("1.0.0");
   await bed.create("Resource", "app", { sourceRef: of("manifests") });

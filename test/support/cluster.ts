@@ -7,6 +7,7 @@ import { readTar } from "../../src/base/tar.ts";
 import { FLUX_SOURCES, HELM_RELEASE, KUSTOMIZATION, OWN_TYPES } from "../../src/controller/api/types.ts";
 import { CONFIG_MAP, EVENT, LEASE, SECRET, SERVICE_ACCOUNT } from "../../src/controller/kube/types.ts";
 import { conditionOf, isReady } from "../../src/controller/runtime/conditions.ts";
+import { createAccount } from "./cluster-account.ts";
 import { application, publishTo } from "./cluster-components.ts";
 import { eventually, freePort, kubeClientFor, kubeconfigFor, NAMESPACE } from "./cluster-server.ts";
 import { startRegistry } from "./registry.ts";
@@ -103,16 +104,17 @@ export async function startController(kubeconfig, args, env = {}) {
 
 /**
  * One test's part of a cluster: a namespace, a `source` registry and a TLS registry for `snapshots`. Controllers from
- * `start` work only on objects with this bed's label, so tests can share the API server. `access` is the cluster as
- * an administrator; `start(args, { access, selector, kubeconfig, env })` can run the controller as someone else.
+ * `start` work only on objects with this bed's label, so tests can share the API server. They run with
+ * `bed.access`, the chart's service account, unless `start(args, { access, selector, kubeconfig, env })` says otherwise.
+ * All else is done as an administrator.
  */
 export async function createBed({
-  access = inject("cluster"),
+  access: admin = inject("cluster"),
   source: sourceOptions = {},
   snapshots: snapshotOptions = {},
 } = {}) {
   const namespace = `test-${randomBytes(5).toString("hex")}`;
-  const kube = kubeClientFor(access);
+  const kube = kubeClientFor(admin);
   onTestFinished(() => kube.close());
   const [source, snapshots] = [
     await startRegistry(sourceOptions),
@@ -120,6 +122,7 @@ export async function createBed({
   ];
   const objects = objectsIn(kube, namespace, { bed: namespace });
   await kube.create(NAMESPACE, { metadata: { name: namespace } });
+  const { access, allow } = await createAccount(kube, admin, namespace);
   if (snapshots.ca) await objects.add("Secret", "ocm-registry-tls-certs", { stringData: { "ca.crt": snapshots.ca } });
   const component = `acme.org/${namespace}`;
 
@@ -138,7 +141,7 @@ export async function createBed({
 
   const bed = {
     ...objects,
-    ...{ access, kube, namespace, component, source, snapshots, snapshotOf, stored, contentOf },
+    ...{ access, allow, kube, namespace, component, source, snapshots, snapshotOf, stored, contentOf },
     start: (
       args = [],
       {
