@@ -26,7 +26,7 @@ export type { Json, JsonObject } from "./base/json.ts";
 
 // Finding versions, and reading their content
 export { resolveResource } from "./repository/lookup.ts";
-export { type Selection, selectVersions } from "./repository/select.ts";
+export { type Selection, selectIds, selectVersions } from "./repository/select.ts";
 export { openArtifact } from "./access/index.ts";
 export { asContent } from "./repository/artifact.ts";
 export { bytesContent, type Content } from "./base/content.ts";
@@ -55,6 +55,16 @@ export type { TransferOptions } from "./transfer/options.ts";
 export { planTransfer } from "./transfer/plan.ts";
 export { type RunOptions, runTransfer } from "./transfer/run.ts";
 export type { TransferEvent, TransferPlan, TransferReport } from "./transfer/types.ts";
+
+// Inspecting
+export { type CheckOptions, type CheckResult, checkVersions } from "./inspect/check.ts";
+export { checkDelivery, type DeliveryCheckOptions } from "./inspect/deep-check.ts";
+export { type DeleteOptions, deleteVersions } from "./inspect/delete.ts";
+export { type Diff, type DiffOptions, diffVersions } from "./inspect/diff.ts";
+export { reportAsHtml } from "./inspect/report/html.ts";
+export { type DescribeOptions, describeVersions } from "./inspect/report/index.ts";
+export { reportAsMermaid } from "./inspect/report/mermaid.ts";
+export type { Report } from "./inspect/report/types.ts";
 
 // One more table entry
 export type {
