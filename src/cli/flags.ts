@@ -49,7 +49,7 @@ export function outputFlags(modes: readonly string[] = []): {
 } {
   return {
     output: outputFlag(modes),
-    sort: { type: "list", short: "s", value: "COLUMNS", help: "sort by these columns" },
+    sort: { type: "list", short: "s", value: "COLUMNS", help: "sort by these columns in turn; the last counts most" },
   };
 }
 

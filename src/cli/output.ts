@@ -80,7 +80,7 @@ export function printTable<T>(terminal: Terminal, columns: Columns<T>, rows: rea
   terminal.print(alignColumns([Object.keys(columns), ...lines]).join("\n"));
 }
 
-/** The order that `--sort` asks for. Rows that it does not tell apart keep theirs. */
+/** The order that `--sort` asks for. As in Go, each column sorts anew, so the last counts most. Ties keep their order. */
 function orderBy<T>(names: readonly string[] = [], columns: Columns<T>): (a: T, b: T) => number {
   const headers = Object.keys(columns);
   const keys = names.map((name) => {
@@ -91,7 +91,7 @@ function orderBy<T>(names: readonly string[] = [], columns: Columns<T>): (a: T, 
       });
     return { cell: columns[header]!, compare: header === "VERSION" ? compareVersions : compareText };
   });
-  return (a, b) => keys.reduce((order, { cell, compare }) => order || compare(cell(a) ?? "", cell(b) ?? ""), 0);
+  return (a, b) => keys.reduceRight((order, { cell, compare }) => order || compare(cell(a) ?? "", cell(b) ?? ""), 0);
 }
 
 /** Shows rows as the flags ask: sorted, and as a table, a wide table, JSON or YAML. */

@@ -91,16 +91,19 @@ function store(values: Values, name: string, flag: Flag, text: string): void {
       throw new OcmError("usage", `--${name} takes true or false, not "${text}"`);
     return;
   }
-  // Scripts pass `-o "$MODE"` with an empty variable to get the default.
-  if (flag.choices && text === "") return;
-  const items = flag.type === "list" ? splitList(text) : [text];
+  // Scripts pass `-o "$MODE"` or `--repo "$REPO"` with an empty variable to get the default.
+  const namesPlace = flag.type === "string" && (flag.value === "REPOSITORY" || flag.value === "FILE");
+  if (text === "" && (flag.choices || namesPlace)) return;
+  // A choice such as `ocm.software/v3alpha1` also goes by its last segment.
+  const inFull = (item: string): string => flag.choices?.find((choice) => choice.endsWith(`/${item}`)) ?? item;
+  const items = (flag.type === "list" ? splitList(text) : [text]).map(inFull);
   const wrong = items.find((item) => flag.choices && !flag.choices.includes(item));
   if (wrong !== undefined)
     throw new OcmError("usage", `--${name} cannot be "${wrong}"`, {
       details: { try: `one of ${flag.choices!.join(", ")}` },
     });
   if (isRepeated(flag)) (values[name] as string[]).push(...items);
-  else values[name] = text;
+  else values[name] = items[0];
 }
 
 /** One line of CSV: an item in double quotes may hold commas. */

@@ -12,9 +12,10 @@ export function splitSetting(text: string, what: string): [name: string, value: 
   return [text.slice(0, at), text.slice(at + 1)];
 }
 
-/** A value on the command line: YAML or JSON, or `@FILE` for a file that holds it. */
+/** A value on the command line: YAML 1.1 (as Go reads it) or JSON, or `@FILE` for a file that holds it. */
 export async function valueFromArgument(text: string, what = "the value"): Promise<Json> {
-  return text.startsWith("@") ? parseYaml(await readTextFile(text.slice(1)), text.slice(1)) : parseYaml(text, what);
+  const file = text.startsWith("@") ? text.slice(1) : undefined;
+  return parseYaml(file === undefined ? text : await readTextFile(file), file ?? what, { yaml11: true });
 }
 
 /** A sequence of `--cred` values. An identity key (`:KEY=VALUE`) after a property starts the next entry. */

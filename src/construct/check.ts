@@ -45,16 +45,27 @@ type WrittenElement = ElementPlan["fields"] & {
   options?: { skipDigestGeneration?: boolean };
 };
 
-/** A field that a template left empty counts as absent, and a version that it computed as a number becomes text. */
+/**
+ * A field that a template left empty counts as absent, and a version that it computed as a number becomes text.
+ * A label without a value has the value null.
+ */
 function tidy(value: Json | undefined): Json | undefined {
   if (!isObject(value)) return value;
   const entries = Object.entries(value)
     .filter(([key, item]) => item != null && !(item === "" && (key === "version" || key === "relation")))
     .map(([key, item]) => {
       if (key === "version" && (typeof item === "number" || typeof item === "bigint")) return [key, String(item)];
+      if (key === "labels" && Array.isArray(item))
+        return [key, item.map((label) => (isObject(label) ? { value: null, ...label } : label))];
       return [key, key === "input" || key === "provider" ? tidy(item) : item];
     });
   return Object.fromEntries(entries) as JsonObject;
+}
+
+/** Go passes over an empty list under any name, so constructors made from descriptors have `repositoryContexts: []`. */
+function withoutEmptyLists(value: Json | undefined): Json | undefined {
+  if (!isObject(value)) return value;
+  return Object.fromEntries(Object.entries(value).filter(([, item]) => !Array.isArray(item) || item.length > 0));
 }
 
 function checkContent({ input, access }: WrittenElement, { origin, path }: Place): void {
@@ -70,7 +81,7 @@ async function planElement(
   { value, ...place }: Specification,
 ): Promise<ElementPlan> {
   const { origin, path } = place;
-  const written = tidy(value) as WrittenElement;
+  const written = withoutEmptyLists(tidy(value)) as WrittenElement;
   parseWith(ELEMENT_SCHEMAS[kind], written, origin, path);
   checkElement(written, origin, path);
   if (kind !== "reference") checkContent(written, place);
@@ -118,7 +129,7 @@ async function planComponent(
   defaults: ComponentDefaults,
 ): Promise<ComponentPlan> {
   const { origin, path } = place;
-  const tidied = tidy(value);
+  const tidied = withoutEmptyLists(tidy(value));
   const written = (isObject(tidied) ? { version: defaults.version, ...tidied } : tidied) as JsonObject;
   const { meta, version, ...checked } = parseWith(componentSchema, written, origin, path);
   if (!version) throw fieldError(origin, [...path, "version"], "is missing", "write it there, or give --version");

@@ -150,11 +150,13 @@ function specFromJson(json: JsonObject, defaultType?: string): RepositorySpec {
   return registrySpec(required("baseUrl"), optional("subPath"), Math.max(0, blobLimit));
 }
 
-/** The specification that a configured name stands for. */
+/** The specification that a configured name stands for. `NAME.alias` fits where a host must stand. */
 export function aliasFor(name: string, settings: Settings): JsonObject | undefined {
   return entriesOf(settings, "ocm", "oci", "ocm.cmd")
     .flatMap(({ value }) => [value.aliases, value.ociRepositories, value.ocmRepositories])
-    .map((aliases) => (isObject(aliases) ? getOwn(aliases, name) : undefined))
+    .map((aliases) =>
+      isObject(aliases) ? (getOwn(aliases, name) ?? getOwn(aliases, name.replace(/\.alias$/, ""))) : undefined,
+    )
     .findLast(isObject);
 }
 

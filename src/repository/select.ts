@@ -21,7 +21,7 @@ export interface Selection {
   latest?: boolean;
   /** Where to find a `COMPONENT:VERSION` that names no repository, before the configured resolvers. */
   lookups?: readonly Repository[];
-  /** A component without any version selects nothing, and is no error. */
+  /** A component that a transport archive lacks selects nothing, and is no error. */
   allowUnknown?: boolean;
   open?: OpenOptions;
 }
@@ -87,7 +87,8 @@ async function expand(
   const names = component === undefined ? await repositories[0]!.components() : [component];
   const lists = await mapParallel(names, AT_ONCE, async (name) => {
     const all = [...new Set((await Promise.all(repositories.map((repository) => repository.versions(name)))).flat())];
-    if (all.length === 0 && component !== undefined && !allowUnknown) throw await notFound({ name, repositories });
+    const mayLack = allowUnknown && repositories.every(({ spec }) => spec.type === "CommonTransportFormat");
+    if (all.length === 0 && component !== undefined && !mayLack) throw await notFound({ name, repositories });
     const matching = constraints.length > 0 ? matchingVersions(all, [...constraints]) : all.sort(compareVersions);
     return matching.slice(latest ? -1 : 0).map((found) => ({ name, version: found, repositories }));
   });

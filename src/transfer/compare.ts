@@ -8,8 +8,14 @@ export type Difference = { kind: "none" | "volatile" } | { kind: "signed"; reaso
 
 type AnyElement = Element & Partial<Resource & Reference>;
 
-const byName = <T extends { name: string }>(items: readonly T[] = []): T[] => items.toSorted((a, b) => (a.name < b.name ? -1 : 1));
-const labelFields = ({ name, value, version, signing }: Label): unknown => [name, value, version || null, signing === true];
+const byName = <T extends { name: string }>(items: readonly T[] = []): T[] =>
+  items.toSorted((a, b) => (a.name < b.name ? -1 : 1));
+const labelFields = ({ name, value, version, signing }: Label): unknown => [
+  name,
+  value,
+  version || null,
+  signing === true,
+];
 const signedLabels = (labels: Label[] = []): unknown => labels.filter((label) => label.signing).map(labelFields);
 /** Old and new spellings of an algorithm are the same digest here. */
 const digestValue = (digest: DigestSpec | undefined): string | undefined => digest?.value;
@@ -30,8 +36,12 @@ function signedDifference(kind: string, ours: AnyElement, theirs: AnyElement): s
 }
 
 function firstSignedDifference(ours: ComponentDescriptor, theirs: ComponentDescriptor): string | undefined {
-  if (ours.provider.name !== theirs.provider.name) return `the provider is ${ours.provider.name}, in the target ${theirs.provider.name}`;
-  const labelsOf = (descriptor: ComponentDescriptor): unknown => [signedLabels(descriptor.labels), signedLabels(descriptor.provider.labels)];
+  if (ours.provider.name !== theirs.provider.name)
+    return `the provider is ${ours.provider.name}, in the target ${theirs.provider.name}`;
+  const labelsOf = (descriptor: ComponentDescriptor): unknown => [
+    signedLabels(descriptor.labels),
+    signedLabels(descriptor.provider.labels),
+  ];
   if (!sameJson(labelsOf(ours), labelsOf(theirs))) return "it has other signed labels";
   for (const kind of ["resource", "source", "reference"] as const) {
     const [a, b]: AnyElement[][] = [ours[`${kind}s`], theirs[`${kind}s`]];
@@ -47,8 +57,11 @@ function firstSignedDifference(ours: ComponentDescriptor, theirs: ComponentDescr
 function volatileFields(descriptor: ComponentDescriptor): unknown {
   const { provider, resources, sources, references, signatures } = descriptor;
   return [
-    [descriptor, provider, ...resources, ...sources, ...references].map(({ labels }) => byName(labels).map(labelFields)),
+    [descriptor, provider, ...resources, ...sources, ...references].map(({ labels }) =>
+      byName(labels).map(labelFields),
+    ),
     references.map(({ digest }) => digestValue(digest) ?? null),
+    resources.map(({ srcRefs }) => srcRefs ?? []),
     byName(signatures),
   ];
 }

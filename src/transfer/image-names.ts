@@ -60,14 +60,15 @@ function replacePrefix(path: string, table: Record<string, string>): string | un
   return key === undefined ? undefined : joinPath(value, path.slice(key.length));
 }
 
-/** The image's path below `subPath`, shortened as the attribute `mapocirepo` says. */
-function mappedPath(path: string, subPath: string | undefined, attribute: Json | undefined): string {
+/** The attribute `mapocirepo` in its long form. Fails if it is not valid. */
+export function mappingOf({ attributes: { mapocirepo: attribute } }: Settings): v.InferOutput<typeof mappingSchema> {
   const given = typeof attribute === "boolean" ? { mode: attribute ? "shortHash" : "none" } : (attribute ?? {});
-  const { mode, always, prefix, prefixMappings, prefixMapping } = parseWith(
-    mappingSchema,
-    given,
-    "the attribute mapocirepo",
-  );
+  return parseWith(mappingSchema, given, "the attribute mapocirepo");
+}
+
+/** The image's path below `subPath`, shortened as the attribute `mapocirepo` says. */
+function mappedPath(path: string, subPath: string | undefined, settings: Settings): string {
+  const { mode, always, prefix, prefixMappings, prefixMapping } = mappingOf(settings);
   const base = prefix ?? subPath;
   if (mode === "mapping" || mode === "prefixMapping") {
     const table = { ...prefixMapping, ...prefixMappings };
@@ -99,7 +100,7 @@ export function placeInTarget(
 ): ImagePlace {
   const parsed = hint ? parseHint(hint) : undefined;
   const name = parsed
-    ? { path: mappedPath(parsed.path, registry.subPath, settings.attributes.mapocirepo), tag: parsed.tag }
+    ? { path: mappedPath(parsed.path, registry.subPath, settings), tag: parsed.tag }
     : { path: componentPath(registry, component) };
   const accessFor = (digest: Digest): Access =>
     prefersRelative(settings, registry)

@@ -1,13 +1,16 @@
 // Finds the versions of a transfer and plans each, all in parallel: no version waits for another's round trips.
-import { cached, createLimiter } from "../base/concurrency.ts";
+import { cached, createLimiter, lazy } from "../base/concurrency.ts";
 import { about, isAbort, messageOf, OcmError } from "../base/errors.ts";
+import type { JsonObject } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
 import { versionKey } from "../model/identity.ts";
 import type { Reference, VersionId } from "../model/types.ts";
 import { followReference, referencedId, requireVersion, tooDeep } from "../repository/lookup.ts";
 import { locateRepository } from "../repository/reference.ts";
+import { readSelected, type SelectedId } from "../repository/select.ts";
 import type { Client, ComponentVersion, Repository } from "../repository/types.ts";
 import { type Base, type Baseline, deltaOf, openBase, readBaseline } from "./delta.ts";
+import { mappingOf } from "./image-names.ts";
 import type { TransferOptions } from "./options.ts";
 import { type Decision, findInTarget, planVersion } from "./plan-version.ts";
 import { checkedRegistrations } from "./route.ts";
@@ -37,8 +40,27 @@ export interface PlanInternals {
 /** A plan is plain data; the open repositories and artifacts behind it are kept here. */
 export const internalsOf = new WeakMap<TransferPlan, PlanInternals>();
 
+/** A version to transfer. One that is not yet read fails by itself if it cannot be, and the others go on. */
+export type TransferRoot = ComponentVersion | SelectedId;
+
+function idOf(root: TransferRoot): VersionId {
+  const { name, version } = "descriptor" in root ? root.descriptor : root;
+  return { name, version };
+}
+
 /** How a version was reached: as a root, or through a reference. */
-type Arrival = { script?: TransferScript; depth: number } & ({ root: ComponentVersion } | { holder: ComponentVersion; reference: Reference });
+type Arrival = { id: VersionId; script?: TransferScript; depth: number } & (
+  | { root: () => Promise<ComponentVersion> }
+  | { holder: ComponentVersion; reference: Reference }
+);
+
+/** What a script is told about a version. */
+async function questionAbout(arrival: Arrival): Promise<JsonObject> {
+  if ("holder" in arrival)
+    return { element: elementValues(arrival.reference), component: componentValues(arrival.holder.descriptor) };
+  const { descriptor } = await arrival.root();
+  return { element: elementValues({ ...descriptor, name: "", componentName: descriptor.name }) };
+}
 
 function fail(step: Step, error: unknown): void {
   if (isAbort(error)) throw error;
@@ -46,7 +68,11 @@ function fail(step: Step, error: unknown): void {
   step.decision = { action: "fail", reason: messageOf(error) };
 }
 
-async function findSteps(internals: Omit<PlanInternals, "steps">, roots: readonly ComponentVersion[], bases: Map<Repository, Base>): Promise<Map<string, Step>> {
+async function findSteps(
+  internals: Omit<PlanInternals, "steps">,
+  roots: readonly TransferRoot[],
+  bases: Map<Repository, Base>,
+): Promise<Map<string, Step>> {
   const { client, target, options, baseline } = internals;
   const steps = new Map<string, Step>();
   const declined = new Map<string, Step>();
@@ -64,34 +90,58 @@ async function findSteps(internals: Omit<PlanInternals, "steps">, roots: readonl
       const own = arrival.holder.repository;
       if (bases.get(own)?.has(id) && !(await own.find(id))) return skip("came with an earlier delivery");
     }
-    const source = await (from ? requireVersion(client, id, [from]) : "root" in arrival ? arrival.root : followReference(client, arrival.holder, arrival.reference, options.lookups));
+    const source = await (from
+      ? requireVersion(client, id, [from])
+      : "root" in arrival
+        ? arrival.root()
+        : followReference(client, arrival.holder, arrival.reference, options.lookups));
     step.source = source;
     const { references } = source.descriptor;
     const follows = options.recursive && !(options.stopOnExisting && (await inTarget));
     step.after = follows || !options.recursive ? references.map(referencedId).map(versionKey) : [];
-    for (const reference of follows ? references : []) start({ holder: source, reference, script: arrival.script, depth: arrival.depth + 1 });
-    if ("holder" in arrival && baseline?.coversVersion(id, source.descriptor)) return skip("came with an earlier delivery");
-    const planning = { client, source, baseline, counted, base: bases.get(source.repository), writer: target.write(id) };
+    for (const reference of follows ? references : [])
+      start({
+        id: referencedId(reference),
+        holder: source,
+        reference,
+        script: arrival.script,
+        depth: arrival.depth + 1,
+      });
+    if ("holder" in arrival && baseline?.coversVersion(id, source.descriptor))
+      return skip("came with an earlier delivery");
+    const planning = {
+      client,
+      source,
+      baseline,
+      counted,
+      base: bases.get(source.repository),
+      writer: target.write(id),
+    };
     return planVersion({ ...planning, options: { ...options, script: arrival.script }, existing: await inTarget });
   }
 
   async function visit(arrival: Arrival): Promise<void> {
-    const id = "root" in arrival ? { name: arrival.root.descriptor.name, version: arrival.root.descriptor.version } : referencedId(arrival.reference);
+    const { id } = arrival;
     const step: Step = { id, decision: skip("declined by the script"), after: [] };
     const key = versionKey(id);
     try {
-      const question =
-        "root" in arrival
-          ? { element: elementValues({ ...arrival.root.descriptor, name: "", componentName: id.name }) }
-          : { element: elementValues(arrival.reference), component: componentValues(arrival.holder.descriptor) };
-      const answer = arrival.script && (await askScript(client.settings, arrival.script, "componentversion", { ...question, target: target.spec }));
+      const answer =
+        arrival.script &&
+        (await askScript(client.settings, arrival.script, "componentversion", {
+          ...(await questionAbout(arrival)),
+          target: target.spec,
+        }));
       if (answer?.process === false) return void declined.set(key, step);
       if (steps.has(key)) return;
       steps.set(key, step);
-      const from = answer?.repospec && (await client.openRepository(locateRepository(answer.repospec, client.settings).spec));
+      const from =
+        answer?.repospec && (await client.openRepository(locateRepository(answer.repospec, client.settings).spec));
       step.decision = await decide(step, { ...arrival, script: answer?.script }, from);
     } catch (error) {
-      fail(cached(steps, key, () => step), error);
+      fail(
+        cached(steps, key, () => step),
+        error,
+      );
     }
   }
 
@@ -101,7 +151,10 @@ async function findSteps(internals: Omit<PlanInternals, "steps">, roots: readonl
     running.push(visiting);
   }
 
-  for (const root of roots) start({ root, script: options.script, depth: 0 });
+  for (const root of roots) {
+    const read = lazy(async () => ("descriptor" in root ? root : readSelected(root)));
+    start({ id: idOf(root), root: read, script: options.script, depth: 0 });
+  }
   // The list grows while it is awaited.
   for (const visiting of running) await visiting.catch(() => {});
   client.signal.throwIfAborted();
@@ -109,7 +162,7 @@ async function findSteps(internals: Omit<PlanInternals, "steps">, roots: readonl
 }
 
 /** References first. A version fails if one that it refers to does, and so does a cycle that had to be followed. */
-function inOrder(steps: Map<string, Step>, roots: readonly ComponentVersion[], recursive: boolean): Step[] {
+function inOrder(steps: Map<string, Step>, roots: readonly TransferRoot[], recursive: boolean): Step[] {
   const ordered = new Set<Step>();
   const path: string[] = [];
   const add = (key: string): void => {
@@ -117,16 +170,26 @@ function inOrder(steps: Map<string, Step>, roots: readonly ComponentVersion[], r
     if (ordered.has(step)) return;
     path.push(key);
     const loop = step.after.find((other) => path.includes(other));
-    if (loop && recursive) fail(step, new OcmError("invalid", `the references form a cycle: ${[...path.slice(path.indexOf(loop)), loop].join(" -> ")}`));
+    if (loop && recursive)
+      fail(
+        step,
+        new OcmError(
+          "invalid",
+          `the references form a cycle: ${[...path.slice(path.indexOf(loop)), loop].join(" -> ")}`,
+        ),
+      );
     if (path.length > LIMITS.referenceDepth + 1 && recursive) fail(step, tooDeep(step.id));
-    step.after = path.length > LIMITS.referenceDepth + 1 ? [] : step.after.filter((other) => steps.has(other) && !path.includes(other));
+    step.after =
+      path.length > LIMITS.referenceDepth + 1
+        ? []
+        : step.after.filter((other) => steps.has(other) && !path.includes(other));
     step.after.forEach(add);
     const broken = step.after.find((other) => steps.get(other)!.error);
     if (broken && !step.error) fail(step, referenceFailed(broken));
     path.pop();
     ordered.add(step);
   };
-  for (const key of [...roots.map(({ descriptor }) => versionKey(descriptor)), ...steps.keys()]) add(key);
+  for (const key of [...roots.map(idOf).map(versionKey), ...steps.keys()]) add(key);
   return [...ordered];
 }
 
@@ -137,27 +200,50 @@ export function referenceFailed(key: string): OcmError {
 function describeStep({ id, source, decision: { action, reason, work } }: Step): PlannedVersion {
   const elements = work?.elements.map((job) => job.planned) ?? [];
   const bytes = elements.reduce((sum, element) => sum + (element.bytes ?? 0), 0);
-  return { component: id.name, version: id.version, source: source?.repository.location, action, reason, elements, bytes };
+  return {
+    component: id.name,
+    version: id.version,
+    source: source?.repository.location,
+    action,
+    reason,
+    elements,
+    bytes,
+  };
 }
 
 /**
  * Works out what copying `roots` to `target` takes. It reads descriptors and manifests, and writes nothing.
  * A version that cannot be transferred is in the plan with the action `fail`.
  */
-export async function planTransfer(client: Client, roots: readonly ComponentVersion[], target: Repository, options: TransferOptions = {}): Promise<TransferPlan> {
+export async function planTransfer(
+  client: Client,
+  roots: readonly TransferRoot[],
+  target: Repository,
+  options: TransferOptions = {},
+): Promise<TransferPlan> {
   await checkedRegistrations(client, options.uploaders);
-  if (options.imageLayout === "unpacked" && !target.storage) throw new OcmError("usage", "a component archive cannot hold unpacked images");
-  if (!options.since && deltaOf(target)) throw new OcmError("conflict", `${target.location} is a delta; only a transfer with --since can add to it`);
+  mappingOf(client.settings);
+  if (options.imageLayout === "unpacked" && !target.storage)
+    throw new OcmError("usage", "a component archive cannot hold unpacked images");
+  if (!options.since && deltaOf(target))
+    throw new OcmError("conflict", `${target.location} is a delta; only a transfer with --since can add to it`);
   const baseline = options.since && (await readBaseline(client, options.since, target, options));
   const bases = new Map<Repository, Base>();
-  for (const repository of new Set([...roots.map((root) => root.repository), ...(options.lookups ?? [])])) {
+  const sources = roots.flatMap((root) => ("descriptor" in root ? [root.repository] : root.repositories));
+  for (const repository of new Set([...sources, ...(options.lookups ?? [])])) {
     const delta = deltaOf(repository);
     if (delta) bases.set(repository, await openBase(client, repository, delta, target));
   }
 
-  const ordered = inOrder(await findSteps({ client, target, options, baseline }, roots, bases), roots, options.recursive === true);
+  const ordered = inOrder(
+    await findSteps({ client, target, options, baseline }, roots, bases),
+    roots,
+    options.recursive === true,
+  );
   // A delta is imported whole or not at all.
-  const incomplete = ordered.find(({ error, source }) => error?.code === "not-found" && source && bases.has(source.repository));
+  const incomplete = ordered.find(
+    ({ error, source }) => error?.code === "not-found" && source && bases.has(source.repository),
+  );
   if (incomplete?.error) throw incomplete.error;
   const steps = new Map(ordered.map((step) => [describeStep(step), step]));
   const versions = [...steps.keys()];

@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
 import { runCommandLine } from "../../src/cli/run.ts";
 import { createClient } from "../../src/repository/client.ts";
+import { startRegistry } from "../support/registry.ts";
 import { workspace } from "../support/workspace.ts";
 
 const file = (name, extraIdentity?) => ({
@@ -86,6 +87,44 @@ test("elements are selected at any depth, also in trees", async () => {
   ]);
 });
 
+test("a tree of sources leaves out the versions that lead to none", async () => {
+  const ocm = await archiveOf(
+    { name: "top", references: [to("bare"), to("full")] },
+    { name: "bare" },
+    { name: "full", sources: [file("code")] },
+  );
+  expect((await ocm("get sources -r -o tree @top")).lines.slice(1)).toEqual([
+    "└─ top 1.0.0",
+    " └─ full full 1.0.0",
+    " └─ code 1.0.0 blob",
+  ]);
+  expect((await ocm("get resources -r -o tree @top")).lines).toHaveLength(4);
+});
+
+test("references that lead further are listed last, the others by name", async () => {
+  const references = [to("cc", "early"), to("aa", "deep"), to("bb", "late")];
+  const ocm = await archiveOf(
+    { name: "top", references },
+    { name: "deep", references: [to("late")] },
+    { name: "early" },
+    { name: "late" },
+  );
+  expect((await ocm("get refs -r @top")).lines.slice(1).map((line) => line.split(" ")[1])).toEqual([
+    "bb",
+    "cc",
+    "aa",
+    "late",
+  ]);
+});
+
+test("a component that a registry lacks is an error, which scripts test for", async () => {
+  const [ocm, { url }] = [await archiveOf({ name: "app" }), await startRegistry()];
+  expect(await ocm(`get cv ${url}//acme.org/absent`)).toMatchObject({
+    code: 1,
+    errors: expect.stringContaining("acme.org/absent was not found"),
+  });
+});
+
 test("check reports gaps and outside content, and fails only when asked to", async () => {
   const ocm = await shop();
   expect(await ocm("check cv -R -o wide @shop")).toMatchObject({
@@ -124,4 +163,5 @@ test("list and show give versions in semantic order", async () => {
   for (const verb of ["list cv", "get cv", "show versions"])
     expect(await ocm(`${verb} @unreleased`)).toMatchObject({ code: 0, lines: [] });
   expect((await ocm("show versions --latest @app")).lines).toEqual(["v2.1"]);
+  expect((await ocm("show versions @app:1.9.0")).lines).toEqual(["1.9.0"]);
 });

@@ -22,9 +22,9 @@ test("sorting is stable, knows versions, and applies to data too", () => {
   expect(shown(printListing, { sort: ["version"] }, listing)).toBe(
     "NAME VERSION\nlong 1.9.0\nb    1.10.0\na    1.10.0",
   );
-  expect(shown(printListing, { sort: ["VERSION", "NAME"], output: "JSON" }, listing)).toBe(
-    '{"items":["long","a","b"]}',
-  );
+  const sortedBy = (...sort) => JSON.parse(shown(printListing, { sort, output: "JSON" }, listing)).items;
+  expect(sortedBy("NAME", "VERSION")).toEqual(["long", "a", "b"]);
+  expect(sortedBy("VERSION", "NAME")).toEqual(["a", "b", "long"]);
   expect(() => shown(printListing, { sort: ["COLOUR"] }, listing)).toThrow('no column "COLOUR"');
 });
 

@@ -11,6 +11,8 @@ const FLAGS = {
   update: { type: "boolean", default: true, help: "" },
   version: { type: "string", short: "v", help: "" },
   output: { type: "string", short: "o", choices: ["json", "yaml"], help: "" },
+  scheme: { type: "string", choices: ["v2", "ocm.software/v3alpha1"], help: "" },
+  repo: { type: "string", value: "REPOSITORY", help: "" },
   lookup: { type: "strings", help: "" },
   sort: { type: "list", short: "s", help: "" },
 };
@@ -27,7 +29,8 @@ describe("flags", () => {
     [["-", "--", "-c", "--"], { create: undefined }, ["-", "-c", "--"]],
     [["--lookup", "a,b", "--lookup=c"], { lookup: ["a,b", "c"] }, []],
     [["-s", 'a,"b,""c"', "--sort=", "-sd"], { sort: ["a", 'b,"c', "d"] }, []],
-    [["-o", ""], { output: undefined }, []],
+    [["-o", "", "--repo", "", "-v", ""], { output: undefined, repo: undefined, version: "" }, []],
+    [["--scheme", "v3alpha1"], { scheme: "ocm.software/v3alpha1" }, []],
   ])("%j", (words, flags, args) => {
     expect(parse(...words)).toMatchObject({ flags, args, help: false });
   });

@@ -87,3 +87,14 @@ test("complete copies what is missing at any depth, also below a version that is
     await expect(add(component("app", "gone"))).rejects.toThrow("refers to acme.org/gone:1.0.0");
   });
 });
+
+test("an empty list is passed over under any name, and a label needs no value", async () => {
+  const { build } = builder();
+  const built = await build({
+    repositoryContexts: [],
+    labels: [{ name: "flag" }],
+    resources: [note("notes", "a", { srcRef: [] })],
+  });
+  expect(built.labels).toEqual([{ name: "flag", value: null }]);
+  await expect(build({ repositoryContexts: [{ type: "OCIRegistry" }] })).rejects.toThrow("not a known field");
+});

@@ -14,7 +14,7 @@ const resource = (...lines) => `${HEAD}resources:\n- name: data\n  type: blob\n 
 const INPUT = "input: {type: utf8, text: a}";
 
 test.each([
-  [`${HEAD}resorces: []`, "c.yaml:4: resorces is not a known field; did you mean resources?"],
+  [`${HEAD}resorces: [a]`, "c.yaml:4: resorces is not a known field; did you mean resources?"],
   [resource("input:", "  type: file", "  pth: x"), "c.yaml:9: resources[0].input.pth is not a known field"],
   [resource("input: {type: file, path: x}"), "c.yaml:7: resources[0].input.path names x, which does not exist"],
   [resource("input: {type: file, path: .}"), "which is a folder"],

@@ -94,6 +94,16 @@ test("a chart is packed as Helm would, and an archive of it is kept byte for byt
   expect([packed.resource.version, packed.resource.access.referenceName]).toEqual(["2.0.0+x", "charts/w:2.0.0_x"]);
 });
 
+test("a chart's configuration has the bytes that Helm writes", async () => {
+  const chart = `{type: application, x-own: 1, version: 1.0.0, name: web, apiVersion: v2, keywords: [], description: "a & b\\n",
+    annotations: {b: 1, a: two}, dependencies: [{version: 1.x, name: db}], maintainers: [{email: a@example.org, name: A}]}`;
+  const { graph } = await builder({ "c/Chart.yaml": chart }).buildInput({ type: "helm", path: "c" });
+  expect(String(await blobOf(graph, parseManifest(graph.root).config))).toBe(
+    '{"name":"web","version":"1.0.0","description":"a \\u0026 b ","maintainers":[{"name":"A","email":"a@example.org"}],"apiVersion":"v2",' +
+      '"annotations":{"a":"two","b":"1"},"dependencies":[{"name":"db","version":"1.x","repository":""}],"type":"application"}',
+  );
+});
+
 test("a chart is fetched from a Helm repository", async () => {
   const { buildInput } = builder(CHART);
   const { graph } = await buildInput({ type: "helm", path: "c" });

@@ -24,6 +24,7 @@ it.each([
   ["http://[::1]:5000/x", registry("http://[::1]:5000", "x")],
   ["staging", registry("http://a.example", "x/y")],
   ['oci::{"baseUrl": "a.example", "blobLimit": 9}', { ...registry("a.example"), blobLimit: 9 }],
+  ["staging.alias", registry("http://a.example", "x/y")],
   ["out.tar.gz", archive("out.tar.gz")],
   ["constructor", archive("constructor")],
   ["C:\\data\\ctf", archive("C:\\data\\ctf")],

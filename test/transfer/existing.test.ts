@@ -162,3 +162,16 @@ describe("a script", () => {
     expect(versions[0].action).toBe(action);
   });
 });
+
+it("carries changed source references over, since no signature covers them", async () => {
+  const folder = scratch();
+  const srcRefs = [{ identitySelector: { name: "code" } }];
+  const target = await build(join(folder, "target"), [component("app", "1.0.0", { resources: [text("notes", "a")] })]);
+  await move(
+    await build(join(folder, "source"), [
+      component("app", "1.0.0", { resources: [{ ...text("notes", "a"), srcRefs }] }),
+    ]),
+    target,
+  );
+  expect((await descriptorsIn(target))[0].resources[0].srcRefs).toMatchObject(srcRefs);
+});

@@ -4,7 +4,7 @@ import { bytesContent, type Content, readAll, streamContent } from "../../base/c
 import { hasCode, OcmError } from "../../base/errors.ts";
 import { fileContent, statIfPresent } from "../../base/files.ts";
 import { gunzipChunks, gzipChunks } from "../../base/gzip.ts";
-import { type JsonObject, stringifyJson } from "../../base/json.ts";
+import type { JsonObject } from "../../base/json.ts";
 import { LIMITS } from "../../base/limits.ts";
 import { parseWith } from "../../base/schema.ts";
 import { readTar, writeTar } from "../../base/tar.ts";
@@ -16,6 +16,7 @@ import { memoryStore } from "../../oci/memory.ts";
 import type { Graph } from "../../oci/store.ts";
 import type { Artifact } from "../../repository/types.ts";
 import { type FolderContext, inputEntries } from "./dir.ts";
+import { chartConfig } from "./helm-config.ts";
 import { helmIgnore } from "./helm-ignore.ts";
 import { imageHint } from "./hint.ts";
 import type { Input } from "./schema.ts";
@@ -43,7 +44,7 @@ function tagFor(version: string): string {
 
 async function chartFrom(metadata: Metadata, archive: Content, provenance?: Content): Promise<Chart> {
   const store = memoryStore();
-  const config = await store.hold(bytesContent(stringifyJson(metadata, { sortKeys: true }), MEDIA.helmConfig));
+  const config = await store.hold(bytesContent(chartConfig(metadata), MEDIA.helmConfig));
   const layers = [await store.hold({ ...archive, mediaType: MEDIA.helmChart })];
   if (provenance) layers.push(await store.hold({ ...provenance, mediaType: MEDIA.helmProvenance }));
   const root = createManifest({ schemaVersion: 2, mediaType: MEDIA.manifest, config, layers });

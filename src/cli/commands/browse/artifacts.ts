@@ -47,7 +47,11 @@ export function artifactCommand(kind: "resources" | "sources", examples: readonl
       if (!flags.output?.startsWith("tree"))
         return printElements(terminal, flags, roots, { rowsOf, order: byIdentity, columns, wide: WIDE });
 
-      const asRows = (places: Place[]): Row[] => places.filter(({ version }) => version).map((place) => ({ place }));
+      // As in Go, only the plain tree of resources also shows the versions that have nothing to list.
+      const showsEmpty = kind === "resources" && flags.output === "tree";
+      const isShown = (place: Place): boolean =>
+        place.version !== undefined && (showsEmpty || rowsOf(place).length > 0 || place.children.some(isShown));
+      const asRows = (places: Place[]): Row[] => places.filter(isShown).map((place) => ({ place }));
       printTree<Row>(terminal, flags, {
         title: "COMPONENT",
         roots: asRows(roots),

@@ -18,22 +18,31 @@ const COLUMNS: Columns<Partial<ReferenceRow>> = {
 };
 const WIDE: Columns<Partial<ReferenceRow>> = { IDENTITY: ({ identity }) => identity && formatIdentity(identity) };
 
-function byTarget(a: ReferenceRow, b: ReferenceRow): number {
-  return compareIds(referencedId(a.element), referencedId(b.element)) || byIdentity(a, b);
+function leadsFurther({ place, element }: ReferenceRow): boolean {
+  const child = place.children.find(({ id }) => id.name === element.componentName && id.version === element.version);
+  return (child?.version?.descriptor.references.length ?? 0) > 0;
+}
+
+/** By identity, but those that lead to further references come last, in the order of the paths that follow. */
+function leavesFirst(a: ReferenceRow, b: ReferenceRow): number {
+  const [first, second] = [leadsFurther(a), leadsFurther(b)];
+  const byPath =
+    first && second ? compareIds(referencedId(a.element), referencedId(b.element)) : Number(first) - Number(second);
+  return byPath || byIdentity(a, b);
 }
 
 /** The selected references of a version, and those that lead to selected ones. */
-function branchesAt(place: Place, selected: (place: Place) => ReferenceRow[], order: typeof byTarget): Row[] {
+function branchesAt(place: Place, selected: (place: Place) => ReferenceRow[]): Row[] {
   const chosen = new Set(selected(place).map(({ element }) => element));
   const children = new Map(place.children.map((child) => [versionKey(child.id), child]));
   return rowsAt(place, ({ references }) => references, [])
-    .sort(order)
+    .sort(leavesFirst)
     .map((row) => {
       const key = versionKey(referencedId(row.element));
       const child = children.get(key);
       // Of two references to one version, the first shows what lies below.
       children.delete(key);
-      return { ...row, below: child ? branchesAt(child, selected, order) : [] };
+      return { ...row, below: child ? branchesAt(child, selected) : [] };
     })
     .filter(({ element, below }) => chosen.has(element) || below.length > 0);
 }
@@ -49,13 +58,13 @@ export const command = defineCommand({
     const wanted = parseIdentities(args.slice(1));
     const roots = await placesFrom({ client, flags }, args.slice(0, 1));
     const rowsOf = (place: Place): ReferenceRow[] => rowsAt(place, ({ references }) => references, wanted);
-    const order = flags.recursive ? byTarget : byIdentity;
+
     if (flags.output !== "tree")
-      return printElements(terminal, flags, roots, { rowsOf, order, columns: COLUMNS, wide: WIDE });
+      return printElements(terminal, flags, roots, { rowsOf, order: leavesFirst, columns: COLUMNS, wide: WIDE });
 
     printTree<Row>(terminal, flags, {
       title: "COMPONENTVERSION",
-      roots: roots.map((place) => ({ place, below: branchesAt(place, rowsOf, order) })),
+      roots: roots.map((place) => ({ place, below: branchesAt(place, rowsOf) })),
       children: ({ below }) => below,
       label: ({ element, place }) => (element ? undefined : versionKey(place.id)),
       columns: { ...COLUMNS, ...WIDE },

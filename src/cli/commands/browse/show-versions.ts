@@ -26,7 +26,7 @@ export const command = defineCommand({
     if (wanted.version)
       await readSelected({ name: wanted.component, version: wanted.version, repositories: [repository] });
 
-    const all = await repository.versions(wanted.component);
+    const all = wanted.version ? [wanted.version] : await repository.versions(wanted.component);
     const versions = constraints.length > 0 ? matchingVersions(all, constraints) : all;
     if (versions.length === 0) terminal.note("no versions found");
     for (const version of versions.slice(flags.latest ? -1 : 0)) {

@@ -2,8 +2,8 @@ import { cached } from "../../../base/concurrency.ts";
 import { describeError, OcmError } from "../../../base/errors.ts";
 import { parseSize } from "../../../base/text.ts";
 import type { ArchiveFormat } from "../../../oci/store.ts";
-import { selectVersions } from "../../../repository/select.ts";
-import type { Client, ComponentVersion, Repository } from "../../../repository/types.ts";
+import { type SelectedId, selectVersions } from "../../../repository/select.ts";
+import type { Client, Repository } from "../../../repository/types.ts";
 import type { TransferOptions } from "../../../transfer/options.ts";
 import { planTransfer } from "../../../transfer/plan.ts";
 import { runTransfer } from "../../../transfer/run.ts";
@@ -40,7 +40,7 @@ export async function deepOptions(client: Client, flags: FlagValues<typeof deepF
     stopOnExisting: flags["stop-on-existing"],
     omitAccessTypes: flags["omit-access-types"].length > 0 ? flags["omit-access-types"] : undefined,
     uploaders: await Promise.all(flags.uploader.map(parseRegistration)),
-    script: await findScript(client.settings, { file: flags.scriptFile, name: flags.script }),
+    script: await findScript(client.settings, { file: flags.scriptFile, name: flags.script || undefined }),
   };
 }
 
@@ -48,11 +48,20 @@ async function openTarget(client: Client, where: string, flags: CopyFlags): Prom
   const text = flags["split-size"];
   const splitSize = text === undefined ? undefined : parseSize(text);
   if (text !== undefined && !(splitSize! >= 1024)) {
-    throw new OcmError("usage", `--split-size ${text} is not a size of at least 1KiB`, { details: { try: "4GiB, 700MB or the like" } });
+    throw new OcmError("usage", `--split-size ${text} is not a size of at least 1KiB`, {
+      details: { try: "4GiB, 700MB or the like" },
+    });
   }
   const format = flags.type as ArchiveFormat | undefined;
-  const target = await client.openRepository(where, { write: !flags["dry-run"], create: true, resumable: true, format, splitSize });
-  if (splitSize !== undefined && !("filePath" in target.spec)) throw new OcmError("usage", `only an archive can be split, not ${target.location}`);
+  const target = await client.openRepository(where, {
+    write: !flags["dry-run"],
+    create: true,
+    resumable: true,
+    format,
+    splitSize,
+  });
+  if (splitSize !== undefined && !("filePath" in target.spec))
+    throw new OcmError("usage", `only an archive can be split, not ${target.location}`);
   return target;
 }
 
@@ -66,7 +75,10 @@ async function runWithProgress(plan: TransferPlan): Promise<TransferReport> {
           const { result } = event;
           progress.note(result.error ? `Error: ${describeError(result.error)}` : resultLine(result));
         } else if (event.type === "element-done") tasks.get(event.element)?.done();
-        else cached(tasks, event.element, () => progress.task(`${event.version.component} ${event.element.name}`, event.element.bytes)).advance(event.count);
+        else
+          cached(tasks, event.element, () =>
+            progress.task(`${event.version.component} ${event.element.name}`, event.element.bytes),
+          ).advance(event.count);
       },
     });
   } finally {
@@ -76,14 +88,17 @@ async function runWithProgress(plan: TransferPlan): Promise<TransferReport> {
 
 function printReport(terminal: Terminal, mode: string | undefined, report: TransferReport): void {
   if (mode === undefined) return terminal.print(summaryLine(report));
-  const versions = report.versions.map(({ error, ...result }) => ({ ...result, error: error && { code: error.code, message: error.message } }));
+  const versions = report.versions.map(({ error, ...result }) => ({
+    ...result,
+    error: error && { code: error.code, message: error.message },
+  }));
   terminal.print(formatData(mode, { ...report, versions }));
 }
 
 /** Plans the transfer, then prints the plan or runs it. Gives the report of a run, and the exit code. */
 export async function transfer(
   { client, terminal, flags }: Pick<Invocation<typeof copyFlags>, "client" | "terminal" | "flags">,
-  roots: ComponentVersion[],
+  roots: SelectedId[],
   where: string,
   options: TransferOptions,
 ): Promise<{ code: number; report?: TransferReport }> {

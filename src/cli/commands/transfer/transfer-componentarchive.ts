@@ -1,4 +1,4 @@
-import { selectVersions } from "../../../repository/select.ts";
+import { selectIds } from "../../../repository/select.ts";
 import { withConfiguredDefaults } from "../../../transfer/options.ts";
 import { defineCommand } from "../../command.ts";
 import { copyFlags, deepFlags } from "./flags.ts";
@@ -13,7 +13,7 @@ export const command = defineCommand({
   async run(invocation) {
     const { client, args, flags } = invocation;
     const options = { ...(await copyOptions(client, flags)), ...(await deepOptions(client, flags)) };
-    const roots = await selectVersions(client, [], { repo: archiveReference(args[0]!) });
+    const roots = await selectIds(client, [], { repo: archiveReference(args[0]!) });
     return (await transfer(invocation, roots, args[1]!, withConfiguredDefaults(client.settings, options))).code;
   },
 });

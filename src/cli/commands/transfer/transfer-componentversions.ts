@@ -1,8 +1,9 @@
 import { writeFileAtomic } from "../../../base/files.ts";
 import { compareText, stringifyJson } from "../../../base/json.ts";
+import { selectIds } from "../../../repository/select.ts";
 import { withConfiguredDefaults } from "../../../transfer/options.ts";
 import { defineCommand } from "../../command.ts";
-import { pickFlags, repoFlags, versionsFrom } from "../../flags.ts";
+import { pickFlags, repoFlags } from "../../flags.ts";
 import { copyFlags, deepFlags } from "./flags.ts";
 import { copyOptions, deepOptions, transfer } from "./shared.ts";
 
@@ -28,9 +29,19 @@ export const command = defineCommand({
   },
   async run(invocation) {
     const { client, args, flags } = invocation;
-    const given = { ...(await copyOptions(client, flags)), ...(await deepOptions(client, flags)), disableUploads: flags["disable-uploads"] };
-    const roots = await versionsFrom(client, args.slice(0, -1), flags);
-    const { code, report } = await transfer(invocation, roots, args.at(-1)!, withConfiguredDefaults(client.settings, given));
+    const given = {
+      ...(await copyOptions(client, flags)),
+      ...(await deepOptions(client, flags)),
+      disableUploads: flags["disable-uploads"],
+    };
+    const { repo, constraints, latest } = flags;
+    const roots = await selectIds(client, args.slice(0, -1), { repo, constraints, latest, lookups: given.lookups });
+    const { code, report } = await transfer(
+      invocation,
+      roots,
+      args.at(-1)!,
+      withConfiguredDefaults(client.settings, given),
+    );
     if (report && code === 0 && flags["bom-file"] !== undefined) {
       const componentVersions = report.versions
         .map(({ component, version }) => ({ component, version }))
