@@ -145,6 +145,9 @@ test("Helm installs, upgrades and uninstalls, twice, and leaves users' objects f
   expect(await objects.remove("Snapshot", metadata.name)).toBe(true);
   expect(await objects.list("Snapshot")).toEqual([]);
 
+  // Helm must get along with CRDs that another has applied.
+  await place.ocm("controller", "install", "-n", "by-helm", "-t", "0");
+  await place.ocm("controller", "uninstall", "-n", "by-helm", "-p");
   const own = await objects.add("Secret", SECRET_NAME, { stringData: { "tls.crt": "mine" } });
   await release("install", "ocm", CHART);
   await release("uninstall", "ocm");

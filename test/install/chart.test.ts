@@ -65,6 +65,11 @@ test.for([
   [{ registry: { tls: { enabled: "no" } } }, "registry.tls.enabled must be true or false"],
 ])("a wrong value is named: %j", ([values, message]) => expect(chartValues(values)).rejects.toThrow(message));
 
+test("values that still name the Go image are refused", () =>
+  expect(render({ manager: { image: { repository: "ghcr.io/open-component-model/ocm-controller" } } })).rejects.toThrow(
+    "names the Go controller",
+  ));
+
 test("a dry run needs no cluster, and the flags for downloads only print a notice", async () => {
   const place = workspace({}, { PATH: "" });
   const flags = ["-d", "-n", "team", "-c", "own", "-v", "v0.26.0", "-u", "https://releases.test"];

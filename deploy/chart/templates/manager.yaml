@@ -1,4 +1,7 @@
 {{- $manager := .Values.manager }}
+{{- if $manager.image.fullyQualifiedImageName | default $manager.image.repository | default "" | hasPrefix "ghcr.io/open-component-model/ocm-controller" }}
+{{- fail "manager.image names the Go controller, which cannot run with this chart; name an image built from the Containerfile" }}
+{{- end }}
 {{- range $shard := prepend ($manager.shards | default list) "" }}
 {{- $name := list $manager.name $shard | compact | join "-" }}
 ---
