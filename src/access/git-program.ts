@@ -11,6 +11,8 @@ type Environment = Record<string, string | undefined>;
 /** Set when we run inside a git hook, where they would point our commands at the user's repository. */
 const REPOSITORY_VARIABLES = /^GIT_(DIR|WORK_TREE|INDEX_FILE|COMMON_DIR|NAMESPACE|PREFIX|\w*OBJECT_DIRECTOR\w+)$/;
 const MESSAGE_LENGTH = 4096;
+/** A server may pack a large repository for minutes before its first byte. */
+const SILENT_SECONDS = 300;
 
 /** The git program, at work in a repository of its own. */
 export interface Git {
@@ -75,6 +77,9 @@ export async function prepareGit(client: Client, folder: string, remote: URL, cr
     GIT_SSL_CAINFO: given.SSL_CERT_FILE,
     // Git's HTTP library reads this one in lower case only.
     http_proxy: given.HTTP_PROXY,
+    // By itself, git waits for a silent server for ever.
+    GIT_HTTP_LOW_SPEED_LIMIT: "1",
+    GIT_HTTP_LOW_SPEED_TIME: String(SILENT_SECONDS),
     ...Object.fromEntries(Object.entries(given).filter(([name]) => !REPOSITORY_VARIABLES.test(name))),
     GIT_ALLOW_PROTOCOL: "http:https:ssh:git:file",
     GIT_TERMINAL_PROMPT: "0",
@@ -107,14 +112,6 @@ export async function* gitOutput({ folder, env, signal }: Git, ...args: string[]
   if (systemCode(failure) === "ENOENT")
     throw new OcmError("unsupported", "the git program is not on PATH", { details: { try: "install git" } });
   const denied = /authentication failed|could not read username|permission denied|error: 40[13]/i.test(message);
-  throw (
-    failure ??
-    new OcmError(
-      denied ? "denied" : "failed",
-      message
-        .trim()
-        .replace(/^fatal: /gm, "")
-        .replace(/\s*\n\s*/g, "; "),
-    )
-  );
+  const lines = message.trim().replace(/^fatal: /gm, "");
+  throw failure ?? new OcmError(denied ? "denied" : "failed", lines.replace(/\s*\n\s*/g, "; "));
 }

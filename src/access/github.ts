@@ -39,7 +39,8 @@ export const method: AccessMethod = async (access, { client }) => {
   const { repoUrl, commit, apiHostname } = readFields(fields, access);
   const repository = parseUrl(repoUrl.includes("://") ? repoUrl : `https://${repoUrl}`, "repoUrl");
   const [, owner, name] = /^\/([\w.-]+)\/([\w.-]+?)(?:\.git)?\/?$/.exec(repository.pathname) ?? [];
-  if (!owner || !name) throw new OcmError("invalid", `repoUrl must have the form HOST/OWNER/REPO, not ${repoUrl}`);
+  if (!owner || !name)
+    throw new OcmError("invalid", `repoUrl must have the form HOST/OWNER/REPO, not ${showUrl(repository)}`);
   const api = apiOf(repository, apiHostname);
   // A descriptor must not be able to have the token for one host sent to another.
   const isOwnApi = api.origin === repository.origin || api.origin === `https://api.${repository.host}`;

@@ -3,24 +3,20 @@ import { readFileSync, readlinkSync } from "node:fs";
 import { hostname } from "node:os";
 import { lazy } from "./concurrency.ts";
 import { digestOf } from "./digest.ts";
-import { systemCode } from "./errors.ts";
+import { orNothing, systemCode } from "./errors.ts";
 
-function orNothing(read: () => string): string {
-  try {
-    return read();
-  } catch {
-    return "";
-  }
-}
+const readOrEmpty = (path: string): string => orNothing(() => readFileSync(path, "utf8")) ?? "";
 
-/** Equal for processes that see each other's ids. */
-const machine = lazy(() => digestOf(hostname() + orNothing(() => readlinkSync("/proc/self/ns/pid"))).slice(-12));
+/** Equal for processes that see each other's ids. A host's name alone is not enough: many are called localhost. */
+const machine = lazy(() => {
+  const namespace = orNothing(() => readlinkSync("/proc/self/ns/pid")) ?? "";
+  return digestOf(hostname() + readOrEmpty("/etc/machine-id") + namespace).slice(-12);
+});
 
 /** On Linux, when a living process started, which tells it from a later one with its id. Elsewhere, empty. */
 function birthOf(pid: number): string {
-  const fields = orNothing(() => readFileSync(`/proc/${pid}/stat`, "utf8"))
-    .replace(/^.*\) /s, "")
-    .split(" ");
+  const afterName = readOrEmpty(`/proc/${pid}/stat`).replace(/^.*\) /s, "");
+  const fields = afterName.split(" ");
   return fields[0] === "Z" ? "ended" : (fields[19] ?? "");
 }
 

@@ -2,7 +2,7 @@ import { mapParallel } from "../base/concurrency.ts";
 import { OcmError } from "../base/errors.ts";
 import type { JsonObject } from "../base/json.ts";
 import { versionKey } from "../model/identity.ts";
-import { normalise } from "../model/normalise.ts";
+import { signedPart } from "../model/normalise.ts";
 import type { ComponentDescriptor, VersionId } from "../model/types.ts";
 import type { Client, ComponentVersion, Repository, VersionWriter } from "../repository/types.ts";
 import { type ComponentDefaults, type ComponentPlan, type ElementPlan, planComponents } from "./check.ts";
@@ -43,12 +43,6 @@ interface Draft {
   elements: readonly ElementPlan[];
   /** For a rebuilt version. Signatures cover the time, so it applies only where none are kept. */
   stamp?: Pick<ComponentDescriptor, "creationTime">;
-}
-
-/** What signatures cover. The digests of references are left out: signing adds them, and a constructor has none. */
-function signedPart(descriptor: ComponentDescriptor): string {
-  const references = descriptor.references.map((reference) => ({ ...reference, digest: undefined }));
-  return normalise({ ...descriptor, references }, "jsonNormalisation/v3");
 }
 
 /** Signatures stay for as long as they hold. */
@@ -138,11 +132,11 @@ export async function buildComponents(
   const drafts = await mapParallel(plans, PARALLEL_ELEMENTS, (plan) => draftOf(client, repository, plan, options));
   const descriptors = await buildDrafts(client, drafts, options);
   const { complete, uploaders } = options;
-  const copied = complete
-    ? await (
-        await import("./complete.ts")
-      ).completeReferences(client, repository, descriptors, { ...complete, uploaders })
-    : [];
+  let copied: VersionId[] = [];
+  if (complete) {
+    const { completeReferences } = await import("./complete.ts");
+    copied = await completeReferences(client, repository, descriptors, { ...complete, uploaders });
+  }
   await mapParallel(drafts, PARALLEL_ELEMENTS, ({ writer }, i) => writer.publish(descriptors[i]!));
   return { descriptors, copied };
 }

@@ -1,6 +1,6 @@
-import { mkdir, mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { mkdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { withScratchFolder } from "../access/scratch.ts";
 import { OCTET_STREAM } from "../base/content.ts";
 import { OcmError } from "../base/errors.ts";
 import { fileContent } from "../base/files.ts";
@@ -36,14 +36,11 @@ const DEFAULTS: Registration[] = [
 function adapted(handler: DownloadHandler): Handler {
   return async (artifact, { sink, ...context }) => {
     if (!sink) return mkdir(dirname(context.path), { recursive: true }).then(() => handler(artifact, context));
-    const folder = await mkdtemp(join(tmpdir(), "ocm-download-"));
-    try {
+    return withScratchFolder(context.client, "ocm-download", async (folder) => {
       const path = await handler(artifact, { ...context, path: join(folder, "content") });
       if (path !== undefined) await sink((await fileContent(path)).open());
       return path && context.path;
-    } finally {
-      await rm(folder, { recursive: true, force: true });
-    }
+    });
   };
 }
 

@@ -5,12 +5,12 @@ import { OcmError } from "../base/errors.ts";
 import { writeFileAtomic } from "../base/files.ts";
 import { gzipChunks } from "../base/gzip.ts";
 import { writeTar } from "../base/tar.ts";
-import { kindOf, openFiles } from "../oci/archive/files.ts";
 import { copyGraph } from "../oci/copy.ts";
 import type { ArchiveFormat, Graph } from "../oci/store.ts";
 import { formatImage, formatPlace, type FoundImage } from "../repository/image-select.ts";
 import type { Client } from "../repository/types.ts";
 import { extractLayers, layersOf, mergeLayers } from "./layers.ts";
+import { refuseOtherArchive } from "./occupied.ts";
 
 /** How to write OCI artifacts. By default each repository's become one artifact set. */
 export interface ImageDownloadOptions {
@@ -63,16 +63,6 @@ async function writeContents(image: FoundImage, path: string, options: ImageDown
   return [path];
 }
 
-/** An earlier download is replaced, but never an archive that may be the only copy of its components. */
-async function refuseOtherArchive(path: string): Promise<void> {
-  const files = await openFiles(path).catch(() => undefined);
-  const kind = files && (await kindOf(files).finally(() => files.close()));
-  if (kind === undefined || kind === "ArtifactSet") return;
-  throw new OcmError("conflict", `${path} is a ${kind} archive, which the download would replace`, {
-    details: { try: "name another path, or add to it with ocm transfer artifacts" },
-  });
-}
-
 async function writeSet(
   client: Client,
   images: FoundImage[],
@@ -80,7 +70,7 @@ async function writeSet(
   options: ImageDownloadOptions,
 ): Promise<string[]> {
   const { format, nested, onBytes } = options;
-  await refuseOtherArchive(path);
+  await refuseOtherArchive(path, "ArtifactSet", "ocm transfer artifacts");
   const open = { write: true, create: true, empty: true, format, nested };
   const storage = await client.openStorage({ type: "ArtifactSet", filePath: path }, open);
   for (const image of images) await copyGraph(graphOf(image), storage.store(""), { onBytes });

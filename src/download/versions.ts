@@ -1,11 +1,12 @@
-import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import { OcmError } from "../base/errors.ts";
 import { statIfPresent } from "../base/files.ts";
+import { isOccupied } from "../oci/archive/files.ts";
 import type { ArchiveFormat } from "../oci/store.ts";
 import type { Client, ComponentVersion } from "../repository/types.ts";
 import { planTransfer } from "../transfer/plan.ts";
 import { runTransfer } from "../transfer/run.ts";
+import { refuseOtherArchive } from "./occupied.ts";
 import { refuseLinks, safeSegments } from "./paths.ts";
 
 /** The folder that stands for a repository: a registry's host and path, or an archive if that is a folder. */
@@ -38,10 +39,11 @@ export async function downloadVersion(
   path: string,
   { format, onBytes }: { format?: ArchiveFormat; onBytes?: (count: number) => void } = {},
 ): Promise<void> {
-  if ((await statIfPresent(path))?.isDirectory() && (await readdir(path)).length > 0)
+  if ((await statIfPresent(path))?.isDirectory() && (await isOccupied(path)))
     throw new OcmError("conflict", `the folder ${path} is not empty`, {
       details: { try: "remove it, or choose another with -O" },
     });
+  await refuseOtherArchive(path, "ComponentArchive", "ocm transfer componentversions");
   const archive = await client.openRepository(
     { type: "ComponentArchive", filePath: path },
     { write: true, create: true, empty: true, format },

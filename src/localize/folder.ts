@@ -1,10 +1,11 @@
-import { randomUUID } from "node:crypto";
-import { constants, copyFile, mkdir, readdir, readFile, realpath, rename, rm } from "node:fs/promises";
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { constants, copyFile, mkdir, readdir, readFile, rename, rm } from "node:fs/promises";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { concat } from "../base/bytes.ts";
 import { concerning, OcmError } from "../base/errors.ts";
-import { ifAbsent, statIfPresent, writeNewFile } from "../base/files.ts";
+import { statIfPresent, writeNewFile } from "../base/files.ts";
 import { compareText } from "../base/json.ts";
+import { realPathOf } from "../base/links.ts";
+import { partialPath } from "../base/partial.ts";
 import { innerPath, type FileEntry, type FileSystem, kindConflict, leadsOutside } from "./file-system.ts";
 
 /**
@@ -30,21 +31,15 @@ async function listBelow(folder: string, prefix: string): Promise<string[]> {
   return paths;
 }
 
-/** A path with the links resolved in the part of it that exists. */
-async function realLocation(path: string): Promise<string> {
-  const real = await realpath(path).catch(ifAbsent);
-  return real ?? (dirname(path) === path ? path : join(await realLocation(dirname(path)), basename(path)));
-}
-
-async function locate(root: string, path: string): Promise<{ location: string; path: string }> {
-  const location = await realLocation(join(root, ...innerPath(path).split("/")));
-  const inside = relative(await realLocation(root), location);
+function locate(root: string, path: string): { location: string; path: string } {
+  const location = realPathOf(join(root, ...innerPath(path).split("/")));
+  const inside = relative(realPathOf(root), location);
   if (isAbsolute(inside) || inside.split(sep)[0] === "..") throw leadsOutside(path);
   return { location, path: inside.split(sep).join("/") };
 }
 
 async function readEntry(root: string, given: string): Promise<FileEntry | undefined> {
-  const { location, path } = await locate(root, given);
+  const { location, path } = locate(root, given);
   const stats = await statIfPresent(location);
   if (!stats) return undefined;
   if (!stats.isFile() && !stats.isDirectory()) throw new OcmError("invalid", `${given} is not a regular file`);
@@ -66,13 +61,13 @@ async function writeEntries(root: string, entries: readonly FileEntry[]): Promis
     if ((await statIfPresent(root))?.isFile()) throw new OcmError("conflict", "it is a file, not a folder");
     await makeFolder(root);
     for (const { path, data, mode } of entries) {
-      const { location } = await locate(root, path);
+      const { location } = locate(root, path);
       const present = await statIfPresent(location);
       if (present && !(data ? present.isFile() : present.isDirectory())) throw kindConflict(path);
       await (data ? makeFolder(dirname(location)) : makeFolder(location, mode && mode | 0o700));
       if (!data) continue;
-      const fresh = join(dirname(location), `.${randomUUID()}.partial`);
-      const backup = present && `${fresh}.old`;
+      const fresh = await partialPath(dirname(location), "new");
+      const backup = present && (await partialPath(dirname(location), "old"));
       staged.push({ location, fresh, backup });
       await writeNewFile(fresh, concat(data), { mode: mode ?? (present && present.mode & 0o777) });
       if (backup) await copyFile(location, backup, constants.COPYFILE_FICLONE);
@@ -85,6 +80,7 @@ async function writeEntries(root: string, entries: readonly FileEntry[]): Promis
     for (const step of undo.reverse()) await step();
     throw error;
   } finally {
-    for (const { fresh } of staged) await Promise.all([fresh, `${fresh}.old`].map((path) => rm(path, { force: true })));
+    for (const { fresh, backup } of staged)
+      for (const path of backup ? [fresh, backup] : [fresh]) await rm(path, { force: true });
   }
 }

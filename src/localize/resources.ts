@@ -1,6 +1,6 @@
-import { mkdtemp, readdir, rm, stat } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { readdir, stat } from "node:fs/promises";
 import { join, relative } from "node:path";
+import { withScratchFolder } from "../access/scratch.ts";
 import { readAll } from "../base/content.ts";
 import { OcmError } from "../base/errors.ts";
 import { fileContent } from "../base/files.ts";
@@ -40,16 +40,13 @@ export async function readResource(client: Client, located: Located): Promise<Ui
  */
 export async function loadTemplate(client: Client, located: Located): Promise<FileSystem> {
   const what = describeResource(located);
-  const scratch = await mkdtemp(join(tmpdir(), "ocm-template-"));
-  try {
+  return withScratchFolder(client, "ocm-template", async (scratch) => {
     const path = await downloadResource(client, located.version, located.resource, join(scratch, "template"), {
       handlers: true,
     });
-    if ((await stat(path)).isDirectory()) return await readFolder(path, what, client.log);
-    return await readTree(decompressIfPacked((await fileContent(path)).open(), what), what, client.log);
-  } finally {
-    await rm(scratch, { recursive: true, force: true });
-  }
+    if ((await stat(path)).isDirectory()) return readFolder(path, what, client.log);
+    return readTree(decompressIfPacked((await fileContent(path)).open(), what), what, client.log);
+  });
 }
 
 async function readFolder(folder: string, what: string, log: Log): Promise<FileSystem> {

@@ -2,13 +2,13 @@ import { type Chunks, readAll } from "../base/content.ts";
 import { about, hasCode, OcmError } from "../base/errors.ts";
 import { peek } from "../base/gzip.ts";
 import { type Log, silent } from "../base/log.ts";
+import { BLOCK } from "../base/tar-header.ts";
 import { fileEntry, readTar, writeTar } from "../base/tar.ts";
 import { formatBytes } from "../base/text.ts";
 import { innerPath, type FileEntry, type FileSystem, memoryFileSystem, readEntries } from "./file-system.ts";
 import { LOCALIZE_LIMITS } from "./limits.ts";
 import { warn } from "./warn.ts";
 
-const BLOCK = 512;
 const APPLE_DOUBLE = Buffer.from([0, 5, 22, 7]);
 
 /**

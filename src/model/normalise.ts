@@ -180,6 +180,12 @@ export function normalise(descriptor: ComponentDescriptor, algorithm: string = D
   return requireNormalisation(algorithm)(descriptor);
 }
 
+/** What signatures of any algorithm cover. The digests of references are left out: they differ from one to the next. */
+export function signedPart(descriptor: ComponentDescriptor): string {
+  const references = descriptor.references.map((reference) => ({ ...reference, digest: undefined }));
+  return normalise({ ...descriptor, references });
+}
+
 /** `jsonNormalisation/v1` as the earliest Go releases wrote it, without `"extraIdentity": null`. */
 export function normaliseAsEarliest(descriptor: ComponentDescriptor): string {
   return v1(descriptor, true);

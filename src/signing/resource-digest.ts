@@ -1,6 +1,6 @@
 import { mapParallel } from "../base/concurrency.ts";
 import { type Content, measure, verified } from "../base/content.ts";
-import { algorithmOf, type Digest, hexOf } from "../base/digest.ts";
+import { algorithmOf, type Digest, hexOf, isDigest } from "../base/digest.ts";
 import { hasCode, OcmError } from "../base/errors.ts";
 import { entriesOf, type Settings } from "../config/settings.ts";
 import type { DigestSpec } from "../model/types.ts";
@@ -147,5 +147,12 @@ export async function checkedArtifact(
     throw new OcmError("integrity", `${what} has the digest of an image, but its content is ${content.mediaType}`);
   if (content.digest && algorithmOf(content.digest) === hash)
     requireSameDigest(digest, digestSpecOf(content.digest), what);
-  return { ...artifact, content: verified(content, { digest: `${hash}:${digest.value}` }, what) };
+  const expected = `${hash}:${digest.value}`;
+  // It becomes the name of a file, and a part of an address.
+  if (!isDigest(expected))
+    throw new OcmError(
+      "integrity",
+      `the digest of ${what} is not a ${digest.hashAlgorithm} value: ${JSON.stringify(digest.value)}`,
+    );
+  return { ...artifact, content: verified(content, { digest: expected }, what) };
 }

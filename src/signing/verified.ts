@@ -9,7 +9,7 @@ import { parseYaml, stringifyYaml } from "../base/yaml.ts";
 import { expandHome, type Settings } from "../config/settings.ts";
 import { decodeDescriptor, encodeDescriptor } from "../model/codec.ts";
 import { describeElement, findByIdentity, identitiesOf, versionKey } from "../model/identity.ts";
-import { hasContent, normalise } from "../model/normalise.ts";
+import { hasContent, signedPart } from "../model/normalise.ts";
 import type { ComponentDescriptor, DigestSpec, Resource } from "../model/types.ts";
 import { digestMismatch } from "./hash.ts";
 import { isExcluded } from "./resource-digest.ts";
@@ -47,11 +47,6 @@ export function findVerified({ file, entries }: VerifiedRecord, key: string): Ve
   if (!isObject(entry)) return undefined;
   const signatures = Array.isArray(entry.signatures) ? entry.signatures.filter((name) => typeof name === "string") : [];
   return { descriptor: decodeDescriptor(entry.descriptor ?? null, `${key} in ${file}`), signatures };
-}
-
-/** What signatures of any algorithm cover: the digests of references differ from one to the next. */
-function signedPart(descriptor: ComponentDescriptor): string {
-  return normalise({ ...descriptor, references: descriptor.references.map((it) => ({ ...it, digest: undefined })) });
 }
 
 /** Adds graphs to the record. The signatures noted earlier stay with a version whose signed fields are the same. */

@@ -126,6 +126,12 @@ describe.skipIf(spawnSync("git", ["--version"]).error || process.platform === "w
     await expect(openArtifact(repo.client(), { ...repo.access, ...fields })).rejects.toMatchObject({ code: "invalid" });
   });
 
+  it("gives up on a silent server", async () => {
+    const { url } = await startServer(() => {});
+    const client = repository().client({ env: { GIT_HTTP_LOW_SPEED_TIME: "1" } });
+    await expect(read({ type: "git", repository: `${url}/repo.git` }, client)).rejects.toThrow(/too slow/);
+  });
+
   it("says so when git is missing, or local repositories are barred", async () => {
     const repo = repository();
     await expect(read(repo.access, repo.client({ env: { PATH: repo.home } }))).rejects.toThrow(

@@ -5,6 +5,7 @@ import { describe, expect, it } from "vitest";
 import { bytesContent, measure } from "../../src/base/content.ts";
 import { createArchive } from "../../src/construct/archive.ts";
 import { addComponentVersions } from "../../src/construct/index.ts";
+import { downloadVersion } from "../../src/download/versions.ts";
 import { seededBytes } from "../support/images.ts";
 import { binary, build, component, intactVersions, text, withClient } from "../support/product.ts";
 import { scratch, workspace } from "../support/workspace.ts";
@@ -32,6 +33,23 @@ describe("a folder that is no archive", () => {
     await expect(build(path, [named("lib", 2)])).rejects.toThrow("is not an archive, and not empty");
     expect(readdirSync(join(path, "blobs"))).toEqual(blobs);
     expect(await intactVersions(await build(path, [named("lib", 2)], { empty: true }))).toEqual(["lib:1.0.0"]);
+  });
+});
+
+describe("a downloaded version", () => {
+  const download = (from, to) =>
+    withClient(async (client) => downloadVersion(client, await (await client.openRepository(from)).find(APP), to));
+
+  it("does not replace a transport archive", async () => {
+    const path = await build(join(scratch(), "ctf.tgz"), [named("app"), named("lib")]);
+    await expect(download(path, path)).rejects.toThrow("which the download would replace");
+    expect(await intactVersions(path)).toEqual(["app:1.0.0", "lib:1.0.0"]);
+  });
+
+  it("goes into the folder that a killed download left", async () => {
+    const space = workspace({ "out/.ocm-work/journal": "" });
+    await download(await build(space.path("ctf"), [named("app")]), space.path("out"));
+    expect(await intactVersions(space.path("out"))).toEqual(["app:1.0.0"]);
   });
 });
 

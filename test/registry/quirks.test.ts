@@ -57,6 +57,15 @@ describe("logins", () => {
     );
   });
 
+  it("send Docker's ready registry token as it is", async () => {
+    const registry = await startRegistry({ auth: "token" });
+    registry.tokens.set("ready", ["repository:app:pull"]);
+    const storeWith = (registryToken) => storageOf(registry, { credentials: { registryToken } }).store("app");
+    expect(await storeWith("ready").exists(layer)).toBe(false);
+    await expect(storeWith("wrong").exists(layer)).rejects.toMatchObject({ code: "denied" });
+    expect(registry.requests.filter(isToken)).toEqual([]);
+  });
+
   it("let strangers pull, and tell them how to push", async () => {
     const { registry } = await roundTrip({ auth: "token", anonymous: true });
     const store = storageOf(registry, { credentials: null }).store("acme/app");

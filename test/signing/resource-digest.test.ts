@@ -18,6 +18,12 @@ async function forms(seed = 1) {
 }
 
 describe("resource digests", () => {
+  it("that are no hash values name no blob", async () => {
+    const digest = { ...digestSpecOf(bytesContent("a").digest), value: "/../../elsewhere" };
+    const content = { ...bytesContent("a"), digest: undefined };
+    await expect(checkedArtifact(blob(content), digest, "it")).rejects.toThrow("is not a SHA-256 value");
+  });
+
   it("are the manifest's for an image in any form, under the label that is stored", async () => {
     const { image, graph, packed } = await forms();
     const goV2 = digestSpecOf(image.digest);

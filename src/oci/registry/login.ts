@@ -102,6 +102,8 @@ export function createLogin(site: Site, path: string): Login {
   async function header(purpose: Purpose): Promise<string | undefined> {
     const { challenge } = site;
     if (challenge?.scheme !== "bearer") return challenge && passwordHeader((await credentials())?.properties);
+    const given = (await credentials())?.properties.registryToken;
+    if (given) return `Bearer ${given}`;
     for (const [key, { token }] of tokens) if (token && token.renewAt <= Date.now()) tokens.delete(key);
     const key = purpose.scopes.join(" ");
     const wider = tokens.get(purpose.wider?.join(" ") ?? key)?.token;

@@ -9,21 +9,11 @@ import {
   type RelativeDistinguishedNames,
 } from "pkijs";
 import { BitString } from "asn1js";
+import { EXTENSIONS } from "../../base/certificate.ts";
 import { OcmError } from "../../base/errors.ts";
 import { decoding } from "../keys.ts";
 import { SIGNING_LIMITS } from "../limits.ts";
 import { type DistinguishedName, formatName, NAME_ATTRIBUTES, type NameAttribute } from "../names.ts";
-
-export const EXTENSIONS = {
-  subjectKeyIdentifier: "2.5.29.14",
-  keyUsage: "2.5.29.15",
-  subjectAltName: "2.5.29.17",
-  basicConstraints: "2.5.29.19",
-  nameConstraints: "2.5.29.30",
-  certificatePolicies: "2.5.29.32",
-  authorityKeyIdentifier: "2.5.29.35",
-  extendedKeyUsage: "2.5.29.37",
-} as const;
 
 /** Extended key usages. */
 export const PURPOSES = { "code signing": "1.3.6.1.5.5.7.3.3", "time stamping": "1.3.6.1.5.5.7.3.8" } as const;

@@ -1,20 +1,23 @@
-import { createHash, createPublicKey, type KeyObject, randomBytes, sign } from "node:crypto";
-import * as asn1 from "asn1js";
-import { AlgorithmIdentifier, AuthorityKeyIdentifier, BasicConstraints, Extension, ExtKeyUsage, Time } from "pkijs";
+import { createHash, createPublicKey, type KeyObject } from "node:crypto";
+import { OctetString } from "asn1js";
+import {
+  basicConstraintsExtension,
+  der,
+  encodeName,
+  extension,
+  EXTENSIONS,
+  keyUsageExtension,
+  oid,
+  sequence,
+  signCertificate,
+  TAG,
+} from "../../base/certificate.ts";
 import { OcmError } from "../../base/errors.ts";
 import { isKeyPair } from "../keys.ts";
 import { type DistinguishedName, NAME_ATTRIBUTES } from "../names.ts";
 import { formatCertificates } from "../pem.ts";
 import type { Trust } from "../types.ts";
-import {
-  type Certificate,
-  describeCertificate,
-  EXTENSIONS,
-  KEY_USAGE,
-  PURPOSES,
-  readCertificate,
-  readChain,
-} from "./certificate.ts";
+import { type Certificate, describeCertificate, PURPOSES, readCertificate, readChain } from "./certificate.ts";
 import { checkChain } from "./chain.ts";
 
 /** A code-signing certificate to be made. */
@@ -30,89 +33,43 @@ export interface CertificateRequest {
   authority?: { key: KeyObject; chain: Buffer[]; trust: Trust };
 }
 
-const sequence = (...value: asn1.AsnType[]): asn1.Sequence => new asn1.Sequence({ value });
-const tagged = (tagNumber: number, inner: asn1.AsnType): asn1.Constructed =>
-  new asn1.Constructed({ idBlock: { tagClass: 3, tagNumber }, value: [inner] });
-const decoded = (der: Uint8Array | ArrayBuffer): asn1.AsnType => asn1.fromBER(new Uint8Array(der)).result;
+const [DIGITAL_SIGNATURE, KEY_CERT_SIGN] = [0, 5];
 
-/** From the widest attribute to the narrowest, each in a set of its own. */
-function encodeName(name: DistinguishedName): asn1.Sequence {
-  const sets = Object.entries(NAME_ATTRIBUTES)
+/** From the widest attribute to the narrowest. */
+function encodeSubject(name: DistinguishedName): Buffer {
+  const attributes = Object.entries(NAME_ATTRIBUTES)
     .reverse()
-    .flatMap(([attribute, id]) =>
-      name
-        .filter(([key]) => key === attribute)
-        .map(([, value]) => {
-          const text = /^[A-Za-z0-9 '()+,./:=?-]*$/.test(value) ? asn1.PrintableString : asn1.Utf8String;
-          return new asn1.Set({ value: [sequence(new asn1.ObjectIdentifier({ value: id }), new text({ value }))] });
-        }),
-    );
-  return sequence(...sets);
+    .flatMap(([attribute, id]) => name.filter(([key]) => key === attribute).map(([, value]) => [id, value] as const));
+  return encodeName(attributes);
 }
 
-function encodeTime(milliseconds: number): asn1.AsnType {
-  const value = new Date(Math.floor(milliseconds / 1000) * 1000);
-  return new Time({ type: value.getUTCFullYear() < 2050 ? 0 : 1, value }).toSchema();
-}
-
-function signatureAlgorithmOf(key: KeyObject): asn1.Sequence {
-  if (key.asymmetricKeyType === "ec") return new AlgorithmIdentifier({ algorithmId: "1.2.840.10045.4.3.2" }).toSchema();
-  if (key.asymmetricKeyType !== "rsa")
-    throw new OcmError("unsupported", "the authority's key is neither RSA nor ECDSA");
-  return new AlgorithmIdentifier({ algorithmId: "1.2.840.113549.1.1.11", algorithmParams: new asn1.Null() }).toSchema();
-}
-
-function encodeExtensions(publicKey: Buffer, isAuthority: boolean, issuer: Certificate | undefined): asn1.Sequence {
-  const usage = KEY_USAGE.digitalSignature | (isAuthority ? KEY_USAGE.keyCertSign : 0);
-  const keyId = new Uint8Array(createHash("sha256").update(publicKey).digest().subarray(0, 20));
-  const issuerId: unknown = issuer?.asn1.extensions?.find(
-    (it) => it.extnID === EXTENSIONS.subjectKeyIdentifier,
-  )?.parsedValue;
-  const extension = (extnID: string, critical: boolean, value: asn1.AsnType): asn1.Sequence =>
-    new Extension({ extnID, critical, extnValue: value.toBER() }).toSchema();
-  return sequence(
-    extension(
-      EXTENSIONS.keyUsage,
-      true,
-      new asn1.BitString({ valueHex: Uint8Array.of(usage), unusedBits: isAuthority ? 2 : 7 }),
-    ),
-    extension(
-      EXTENSIONS.extendedKeyUsage,
-      false,
-      new ExtKeyUsage({ keyPurposes: [PURPOSES["code signing"]] }).toSchema(),
-    ),
-    extension(EXTENSIONS.basicConstraints, true, new BasicConstraints({ cA: isAuthority }).toSchema()),
-    extension(EXTENSIONS.subjectKeyIdentifier, false, new asn1.OctetString({ valueHex: keyId })),
-    ...(issuerId instanceof asn1.OctetString
-      ? [
-          extension(
-            EXTENSIONS.authorityKeyIdentifier,
-            false,
-            new AuthorityKeyIdentifier({ keyIdentifier: issuerId }).toSchema(),
-          ),
-        ]
-      : []),
-  );
+function extensionsFor(publicKey: Buffer, isAuthority: boolean, issuer: Certificate | undefined): Buffer[] {
+  const keyId = createHash("sha256").update(publicKey).digest().subarray(0, 20);
+  const own = [
+    keyUsageExtension(isAuthority ? [DIGITAL_SIGNATURE, KEY_CERT_SIGN] : [DIGITAL_SIGNATURE]),
+    extension("extendedKeyUsage", sequence(oid(PURPOSES["code signing"]))),
+    basicConstraintsExtension(isAuthority),
+    extension("subjectKeyIdentifier", der(TAG.octets, keyId)),
+  ];
+  const found = issuer?.asn1.extensions?.find(({ extnID }) => extnID === EXTENSIONS.subjectKeyIdentifier);
+  if (!(found?.parsedValue instanceof OctetString)) return own;
+  const issuerId = der(TAG.keyIdentifier, found.parsedValue.valueBlock.valueHexView);
+  return [...own, extension("authorityKeyIdentifier", sequence(issuerId))];
 }
 
 function encodeCertificate(request: CertificateRequest, issuer: Certificate | undefined): Buffer {
-  const signingKey = request.authority?.key ?? request.privateKey;
   const publicKey = createPublicKey(request.privateKey).export({ type: "spki", format: "der" });
+  const subject = encodeSubject(request.subject);
   const now = Date.now();
-  const body = sequence(
-    tagged(0, new asn1.Integer({ value: 2 })),
-    asn1.Integer.fromBigInt(BigInt(`0x1${randomBytes(15).toString("hex")}`)),
-    signatureAlgorithmOf(signingKey),
-    issuer ? decoded(issuer.asn1.subject.valueBeforeDecode) : encodeName(request.subject),
-    sequence(encodeTime(now), encodeTime(now + request.validity)),
-    encodeName(request.subject),
-    decoded(publicKey),
-    tagged(3, encodeExtensions(publicKey, request.isAuthority ?? false, issuer)),
-  );
-  const signature = new Uint8Array(sign("sha256", Buffer.from(body.toBER()), signingKey));
-  return Buffer.from(
-    sequence(body, signatureAlgorithmOf(signingKey), new asn1.BitString({ valueHex: signature })).toBER(),
-  );
+  const fields = {
+    subject,
+    issuer: issuer ? new Uint8Array(issuer.asn1.subject.valueBeforeDecode) : subject,
+    notBefore: now,
+    notAfter: now + request.validity,
+    publicKey,
+    extensions: extensionsFor(publicKey, request.isAuthority ?? false, issuer),
+  };
+  return signCertificate(fields, request.authority?.key ?? request.privateKey);
 }
 
 /** A new certificate as PEM, followed by the chain of its authority. */
@@ -122,10 +79,12 @@ export async function issueCertificate(request: CertificateRequest): Promise<str
   const [issuer, ...above] = readChain(chain) as [Certificate, ...Certificate[]];
   if (!isKeyPair(key, issuer.x509.publicKey))
     throw new OcmError("signature", `the authority's key does not belong to ${describeCertificate(issuer)}`);
-  const der = encodeCertificate(request, issuer);
+  if (key.asymmetricKeyType !== "rsa" && key.asymmetricKeyType !== "ec")
+    throw new OcmError("unsupported", "the authority's key is neither RSA nor ECDSA");
+  const issued = encodeCertificate(request, issuer);
   const selfSigned = issuer.x509.verify(issuer.x509.publicKey);
   const roots = selfSigned ? [formatCertificates([issuer.x509.raw])] : trust.roots;
   const demand = { purpose: "code signing", time: new Date(), trust: { ...trust, roots } } as const;
-  await checkChain(readCertificate(der), [issuer, ...above], demand);
-  return formatCertificates([der, ...chain]);
+  await checkChain(readCertificate(issued), [issuer, ...above], demand);
+  return formatCertificates([issued, ...chain]);
 }
