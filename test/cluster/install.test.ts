@@ -125,6 +125,36 @@ test("the command installs, waits, upgrades in place and uninstalls, twice", asy
   });
 });
 
+test("a stranger's registry is left alone, while an installation without our labels is upgraded or removed", async () => {
+  const { run, ocm } = placeWith();
+  const objects = await restricted("older");
+  const service = typeOf({ kind: "Service" });
+  const addRegistry = () => objects.add(service, "registry", { spec: { ports: [{ name: "registry", port: 5000 }] } });
+  const theirs = await addRegistry();
+  expect((await run("controller", "install", "-n", "older")).stderr).toContain("Service older/registry exists");
+  await ocm("controller", "uninstall", "-n", "older");
+  expect(await objects.list(service)).toMatchObject([{ metadata: theirs.metadata }]);
+
+  const addBinding = () =>
+    server.kube.create(typeOf({ kind: "ClusterRoleBinding" }), {
+      metadata: { name: "ocm-controller-rolebinding" },
+      roleRef: { kind: "ClusterRole", name: "ocm-controller-manager-role" },
+      subjects: [{ kind: "ServiceAccount", name: "ocm-controller", namespace: "older" }],
+    });
+  await addBinding();
+  await ocm("controller", "uninstall", "-n", "older");
+  expect(await objects.list(service)).toEqual([]);
+
+  const [{ metadata }] = [await addRegistry(), await addBinding()];
+  await ocm("controller", "install", "-n", "older", "-t", "0");
+  expect(await objects.get(service, "registry")).toMatchObject({
+    metadata: { uid: metadata.uid },
+    spec: { selector: { app: "registry" } },
+  });
+  await ocm("controller", "uninstall", "-n", "older", "-p", "--delete-crds");
+  expect(await installed()).toEqual([]);
+});
+
 test("Helm installs, upgrades and uninstalls, twice, and leaves users' objects free", async () => {
   const place = placeWith();
   const objects = await restricted("by-helm");
@@ -178,7 +208,7 @@ test.for(Object.keys(VALUE_SETS))("Helm and the command make the same objects: %
   const comparable = (text) =>
     parseYamlDocuments(text.replace(/(managed-by|generated-by): Helm/g, "$1: ocm"), name)
       .filter((object) => object && object.kind !== "Namespace")
-      .map((object) => (object.kind === "Secret" ? { ...object, data: Object.keys(object.data) } : object))
+      .map((object) => (object.kind === "Secret" ? Object.assign(object, { data: Object.keys(object.data) }) : object))
       .sort((a, b) => nameOf(a).localeCompare(nameOf(b)));
   const theirs = await helm(
     place,

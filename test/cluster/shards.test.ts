@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { compareText } from "../../src/base/json.ts";
 import { createBed, objectsIn, of } from "../support/cluster.ts";
 
 const KEY = "sharding.fluxcd.io/key";
@@ -10,7 +11,7 @@ function handled(controller) {
     .trim()
     .split("\n")
     .map((line) => JSON.parse(line));
-  return [...new Set(records.filter(({ kind }) => kind).map(({ name }) => name.split("-")[0]))].sort();
+  return [...new Set(records.filter(({ kind }) => kind).map(({ name }) => name.split("-")[0]))].sort(compareText);
 }
 
 test("two shards each hold a Lease, and handle only their own objects", async () => {

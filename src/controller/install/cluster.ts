@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { OcmError } from "../../base/errors.ts";
+import { getOwn } from "../../base/json.ts";
 import type { KubeClient } from "../kube/client.ts";
 import { describeObject, type KubeObject, type ResourceType } from "../kube/types.ts";
 import { MANAGER } from "./chart.ts";
@@ -27,6 +28,10 @@ export async function listAll(kube: KubeClient, type: ResourceType, labelSelecto
   return items.map(({ metadata }) => ({ apiVersion: type.apiVersion, kind: type.kind, metadata }));
 }
 
+export function isOurs({ metadata }: KubeObject): boolean {
+  return getOwn(metadata.labels, "app.kubernetes.io/managed-by") === MANAGER;
+}
+
 /** What earlier runs have applied, but for the namespace and the CRDs. */
 export async function installedObjects({ kube, namespace }: Target): Promise<ChartObject[]> {
   const selector = `app.kubernetes.io/part-of=ocm-controller,app.kubernetes.io/managed-by=${MANAGER}`;
@@ -37,11 +42,11 @@ export async function installedObjects({ kube, namespace }: Target): Promise<Cha
     .filter(({ kind, metadata }) => kind === "Certificate" || (metadata.namespace ?? namespace) === namespace);
 }
 
-/** Whether the controller is installed. A cluster has room for one; it fails if that is Helm's, or lies elsewhere. */
-export async function checkOwnership({ kube, namespace }: Target): Promise<boolean> {
+/** Which command has installed the controller. A cluster has room for one; it fails if that is Helm's, or lies elsewhere. */
+export async function checkOwnership({ kube, namespace }: Target): Promise<"ours" | "go" | undefined> {
   type Binding = KubeObject & { subjects?: { namespace?: string }[] };
   const binding = await kube.get<Binding>(CLUSTER_ROLE_BINDING, { name: "ocm-controller-rolebinding" });
-  if (!binding) return false;
+  if (!binding) return undefined;
   const [release, home = namespace] = [helmReleaseOf(binding.metadata), binding.subjects?.[0]?.namespace];
   if (release)
     throw new OcmError("conflict", `the controller in this cluster belongs to the Helm release ${release}`, {
@@ -51,7 +56,7 @@ export async function checkOwnership({ kube, namespace }: Target): Promise<boole
     throw new OcmError("conflict", `the controller is installed in the namespace ${home}, not in ${namespace}`, {
       details: { try: `--namespace ${home}` },
     });
-  return true;
+  return isOurs(binding) ? "ours" : "go";
 }
 
 export async function remove({ kube, report }: Target, object: ChartObject): Promise<void> {

@@ -4,7 +4,7 @@ import { HELM_RELEASE, KUSTOMIZATION, OCI_REPOSITORY } from "../api/types.ts";
 import type { KubeClient } from "../kube/client.ts";
 import { describeObject, type ResourceType, SECRET, SERVICE_ACCOUNT } from "../kube/types.ts";
 import { chartCrds, chartValues, MANAGER, mergeValues, renderChart, type Values } from "./chart.ts";
-import { checkOwnership, installedObjects, nameOf, remove, type Target, waitFor } from "./cluster.ts";
+import { checkOwnership, installedObjects, isOurs, nameOf, remove, type Target, waitFor } from "./cluster.ts";
 import { type ChartObject, NAMESPACE, typeOf, VOLUME_CLAIM } from "./kinds.ts";
 import { readinessProblem } from "./readiness.ts";
 
@@ -74,9 +74,21 @@ async function checkCluster(
   for (const line of missing) options.report(`warning: ${line}`);
 }
 
+/** The name "registry" is common, and someone else's must not be overwritten. */
+async function refuseStrangers({ kube }: Target, objects: ChartObject[]): Promise<void> {
+  for (const object of objects.filter(({ metadata }) => metadata.name === "registry")) {
+    const found = await kube.get(typeOf(object), object.metadata);
+    if (found && !isOurs(found))
+      throw new OcmError("conflict", `${nameOf(object)} exists, and is not the controller's`, {
+        details: { try: "another --namespace" },
+      });
+  }
+}
+
 async function apply({ kube, report }: Target, object: ChartObject): Promise<void> {
   const type = typeOf(object);
   const before = await kube.get(type, object.metadata);
+  if (before && type === NAMESPACE) return;
   const after = await concerning(nameOf(object), () =>
     kube.patch(type, object.metadata, object, { strategy: "apply", fieldManager: MANAGER }),
   );
@@ -94,7 +106,7 @@ async function prune(target: Target, objects: ChartObject[]): Promise<void> {
 /** Installs the controller, or brings it up to date, and waits until it is ready. */
 export async function installController(options: InstallOptions): Promise<void> {
   const { kube, namespace } = options;
-  await checkOwnership(options);
+  const installer = await checkOwnership(options);
   const given = mergeValues(options.values ?? (await savedValues(options)), options.overrides);
   const values = await chartValues(given);
   const secretName = { namespace, name: values.tlsCert.secretName };
@@ -108,6 +120,7 @@ export async function installController(options: InstallOptions): Promise<void> 
   const { selfSigned, generateTlsCert } = values.tlsCert;
   const absent = values.registry.tls.enabled && !secret && !selfSigned && !generateTlsCert;
   if (options.check) await checkCluster(options, objects, absent ? describeObject(SECRET, secretName) : undefined);
+  if (installer !== "go") await refuseStrangers(options, objects);
   for (const object of objects) await apply(options, object);
   await prune(options, objects);
   const notice = localImageNotice(objects);

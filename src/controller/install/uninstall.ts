@@ -54,9 +54,11 @@ async function releaseSnapshots(kube: KubeClient): Promise<void> {
 async function ownObjects(options: Target & Removal): Promise<ChartObject[]> {
   const { kube, namespace } = options;
   // The Go command's objects lack our labels, and are known by their names.
-  const named = (await checkOwnership(options))
-    ? await uninstallManifests(namespace, { ...options, prerequisites: false, crds: false })
-    : [];
+  const overrides = mergeValues(options.overrides, { registry: { networkPolicy: { enabled: false } } });
+  const named =
+    (await checkOwnership(options)) === "go"
+      ? await uninstallManifests(namespace, { overrides, prerequisites: false, crds: false })
+      : [];
   const labelled = (await installedObjects(options)).filter(
     ({ kind }) => kind !== SECRET.kind || options.prerequisites,
   );
