@@ -357,4 +357,3 @@ spec:
             status:
               type: object
               description: What the controller has seen and done.
-              properties: {}

@@ -11,7 +11,7 @@ import type { Settings } from "../config/settings.ts";
 import { createHttpClient } from "../http/client.ts";
 import { createHttpPool, type HttpPool } from "../http/pool.ts";
 import { fingerprint } from "./api/names.ts";
-import { CONFIGURATION, DELIVERY, LOCALIZATION, OWN_TYPES } from "./api/types.ts";
+import { CONFIGURATION, DELIVERY, LEASE_NAME, LOCALIZATION, OWN_TYPES } from "./api/types.ts";
 import { createHandover } from "./components/handover.ts";
 import { networkSettings } from "./components/session.ts";
 import { subscriptionReconciler } from "./kinds/component-subscription.ts";
@@ -71,7 +71,6 @@ interface Run extends Omit<ControllerOptions, "shard"> {
   services: Services;
 }
 
-const LEASE_NAME = "f8b21459.ocm.software";
 /** After a stop, how long running passes may go on, and then how long events may take to be sent. */
 const GRACE_MS = 8000;
 const FLUSH_MS = 2000;

@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { type Duplex, Readable } from "node:stream";
+import { Readable } from "node:stream";
 import type { Chunks } from "../base/content.ts";
 import { isAbort, messageOf, OcmError } from "../base/errors.ts";
 import { checkUnpackedSize, gunzipChunks, isGzip, peek } from "../base/gzip.ts";
@@ -37,9 +37,10 @@ async function* zstd(chunks: Chunks): Chunks {
   });
 }
 
-function bzip2(chunks: Chunks): Chunks {
-  return pushThrough(chunks, (emit) => {
-    const decoder = (createRequire(import.meta.url)("unbzip2-stream") as () => Duplex)().on("data", emit);
+async function* bzip2(chunks: Chunks): Chunks {
+  const { default: createDecoder } = await import("unbzip2-stream");
+  yield* pushThrough(chunks, (emit) => {
+    const decoder = createDecoder().on("data", emit);
     // Without a listener for "error", a failure is thrown from these calls.
     return (input) => (input ? decoder.write(input) : decoder.end());
   });

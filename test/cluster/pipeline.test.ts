@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { conditionOf, createBed, eventually, startBed } from "../support/cluster.ts";
+import { application } from "../support/cluster-components.ts";
 import { startApiProxy } from "../support/cluster-proxy.ts";
 import { ownCrds, fluxCrds, startApiServer } from "../support/cluster-server.ts";
 
@@ -25,6 +26,27 @@ test("a new version runs down the chain by watches, and old manifests never meet
   expect((await bed.list("ComponentDescriptor")).map(({ spec }) => spec.version)).toEqual(["2.0.0"]);
   for (const kind of KINDS)
     expect((await bed.get(kind, "app")).status.conditions).toMatchObject([{ type: "Ready", reason: "Succeeded" }]);
+});
+
+test("new rules wait for manifests that cannot be had, even while that failure cannot be recorded", async () => {
+  const bed = await createBed();
+  const proxy = await startApiProxy(bed.access);
+  await bed.start([], { access: proxy.access });
+  await bed.publish("1.0.0");
+  await bed.publish(
+    "2.0.0",
+    (await application("2.0.0")).filter(({ name }) => name !== "manifests"),
+  );
+  await bed.pipeline("1.0.0");
+  await bed.ready("FluxDeployer", "app");
+
+  const refusals = [{ status: 503 }, { status: 503 }];
+  proxy.intercept = ({ path }) => (path.endsWith("/resources/app/status") ? refusals.pop() : undefined);
+  bed.snapshots.requests.length = 0;
+  await bed.change("ComponentVersion", "app", { version: { semver: "2.0.0" } });
+  await bed.fails("Configuration", "app", "SourceRefNotReady");
+  expect([refusals, bed.snapshots.requests.filter(({ method }) => method === "PUT")]).toEqual([[], []]);
+  await bed.ready("FluxDeployer", "app");
 });
 
 test("each resource is fetched once", async () => {

@@ -87,7 +87,8 @@ function structural({ $schema: _, propertyNames: __, properties, items, addition
     ...(required?.length > 0 && { required }),
     ...(items && { items: structural(items) }),
     ...(typeof additionalProperties === "object" && { additionalProperties: structural(additionalProperties) }),
-    ...(properties && {
+    // The API server drops an empty map, which would then look like a change.
+    ...(Object.keys(properties ?? {}).length > 0 && {
       properties: Object.fromEntries(Object.entries(properties).map(([key, value]) => [key, structural(value)])),
     }),
   };
@@ -110,7 +111,7 @@ function definition({ kind, plural }) {
     metadata: { type: "object" },
     spec: part(schemas.spec, "What is wanted."),
     // Without this default, health checks such as Flux's take an object that has no status yet for finished.
-    status: status.properties.observedGeneration ? { ...status, default: { observedGeneration: -1 } } : status,
+    status: status.properties?.observedGeneration ? { ...status, default: { observedGeneration: -1 } } : status,
   };
   return {
     apiVersion: "apiextensions.k8s.io/v1",

@@ -15,7 +15,7 @@ export function blob(name, data, fields = {}) {
 }
 
 /** An image that is only named, never fetched. */
-export function image(name, imageReference) {
+function image(name, imageReference) {
   return {
     name,
     type: "ociImage",
@@ -49,7 +49,7 @@ export function keyPair() {
 }
 
 /** A logged-in client for the test registries. */
-export function clientForTests() {
+function clientForTests() {
   return createClient({
     settings: { ...emptySettings(), credentials: async () => ({ properties: LOGIN, origin: "the test" }) },
   });

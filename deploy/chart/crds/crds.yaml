@@ -357,7 +357,6 @@ spec:
             status:
               type: object
               description: What the controller has seen and done.
-              properties: {}
 ---
 # Generated from src/controller/api by "npm run generate".
 apiVersion: apiextensions.k8s.io/v1

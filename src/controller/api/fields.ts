@@ -15,7 +15,7 @@ export function optional<S extends Schema>(schema: S, description: string): v.Op
   return v.optional(field(schema, description));
 }
 
-export const integer = v.pipe(v.number(), v.integer());
+const integer = v.pipe(v.number(), v.integer());
 export const textMap = v.record(v.string(), v.string());
 
 export const interval = field(v.string(), "How often to check that all is as it should be, such as 10m or 1h30m.");

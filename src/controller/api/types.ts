@@ -45,6 +45,8 @@ export const KUSTOMIZATION = {
 };
 export const HELM_RELEASE = { apiVersion: "helm.toolkit.fluxcd.io/v2", kind: "HelmRelease", plural: "helmreleases" };
 
+/** The leader's Lease. That of a shard has a prefix. */
+export const LEASE_NAME = "f8b21459.ocm.software";
 export const SNAPSHOT_FINALIZER = "finalizers.snapshot.ocm.software";
 /** A new value of this annotation asks for a pass at once, from us as from Flux. */
 export const REQUESTED_AT = "reconcile.fluxcd.io/requestedAt";

@@ -52,7 +52,7 @@ export async function requireSecret(pass: Pass, name: ObjectName): Promise<Recor
 }
 
 /** The configuration documents that a Secret stands for. The first of the known keys that is present decides. */
-export function credentialDocuments(data: Record<string, string>, origin: string, repository: RepositoryField): Json[] {
+function credentialDocuments(data: Record<string, string>, origin: string, repository: RepositoryField): Json[] {
   const text = (key: string): string => decodeText(Buffer.from(getOwn(data, key)!, "base64"), `${key} of ${origin}`);
   if (Object.hasOwn(data, ".dockerconfigjson"))
     return [

@@ -36,5 +36,7 @@ export async function logIn(
 ): Promise<Client> {
   const credentials = await step(reason, "stalled", () => readCredentials(pass, places));
   const settings = { ...services.network, credentials };
-  return createClient({ settings, http: services.httpFor(pass), signal: pass.signal, log: pass.log });
+  const client = createClient({ settings, http: services.httpFor(pass), signal: pass.signal, log: pass.log });
+  pass.afterwards(() => client.close());
+  return client;
 }

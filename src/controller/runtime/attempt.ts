@@ -94,60 +94,90 @@ function report(
   metrics.countPass(after, ready, ms / 1000);
 }
 
+/** Shows `Reconciling` on an object whose pass is slow and has real work, and then lets its waiters go on. */
+function watchProgress(
+  cluster: Cluster,
+  { key, writer, signal }: Attempt,
+  object: Managed,
+): { progress: Pass["progress"]; end(): Promise<Managed> } {
+  const seen = conditionOf(object, "Ready")?.observedGeneration === object.metadata.generation;
+  let doing = seen ? undefined : "reading the new spec";
+  let written = Promise.resolve(object);
+  let slow = false;
+
+  const show = async (now: Managed): Promise<Managed> => {
+    const status = doing ? { ...now.status, conditions: progressing(now, doing) } : undefined;
+    const shown = status ? await writer.write(cluster.kube.until(signal), now, status) : now;
+    cluster.turns.overdue(key);
+    return shown;
+  };
+  const update = (): void => {
+    if (slow) written = written.then((now) => show(now).catch(() => now));
+  };
+  const timer = setTimeout(() => {
+    slow = true;
+    update();
+  }, SLOW_MS);
+  return {
+    progress(message) {
+      doing = shorten(message);
+      update();
+    },
+    end() {
+      clearTimeout(timer);
+      return written;
+    },
+  };
+}
+
+function verdictOn(result: Halt | string): Verdict {
+  return result instanceof Halt
+    ? { ready: false, reason: result.reason, message: explain(result), stalled: result.sequel === "stalled" }
+    : { ready: true, reason: "Succeeded", message: shorten(result) };
+}
+
 /** Runs one pass, and records how it ended. Fails only if the status cannot be written, or the pass was aborted. */
 export async function attempt(cluster: Cluster, observers: Observers, turn: Attempt): Promise<Sequel | "ready"> {
   const { key, reconciler, writer, signal } = turn;
   const object = writer.recall(turn.object);
   const log = logFor(observers.log, object);
-  const kube = cluster.kube.until(signal);
   const start = performance.now();
-  let written = Promise.resolve(object);
-  let doing =
-    conditionOf(object, "Ready")?.observedGeneration === object.metadata.generation
-      ? undefined
-      : "reading the new spec";
-  let slow = false;
-
-  const showProgress = (): void => {
-    const message = doing;
-    if (message)
-      written = written.then((now) =>
-        writer.write(kube, now, { ...now.status, conditions: progressing(now, message) }).catch(() => now),
-      );
-  };
-  const timer = setTimeout(() => {
-    slow = true;
-    showProgress();
-    written = written.finally(() => cluster.turns.overdue(key));
-  }, SLOW_MS);
-  const progress = (message: string): void => {
-    doing = shorten(message);
-    if (slow) showProgress();
-  };
-  const warn = (reason: string, message: string): void => {
+  const status = { ...object.status };
+  const watch = watchProgress(cluster, turn, object);
+  const cleanUps: (() => Promise<void>)[] = [];
+  const afterwards: Pass["afterwards"] = (cleanUp) => void cleanUps.push(cleanUp);
+  const warn: Pass["warn"] = (reason, message) => {
     log({ level: "warn", realm: "ocm/controller", message, fields: { reason } });
     observers.events.record(object, "Warning", reason, shorten(message));
   };
-  const status = { ...object.status };
-  const pass = createPass(cluster, key, { object, status, signal, log, progress, warn }, turn.readings);
+  const pass = createPass(
+    cluster,
+    key,
+    { object, status, signal, log, warn, afterwards, progress: watch.progress },
+    turn.readings,
+  );
 
   const result = await work(reconciler, pass).catch((error: unknown) =>
     error instanceof Halt ? error : new Halt(reconciler.failure, "backoff", error),
   );
-  clearTimeout(timer);
-  const now = await written;
+  const now = await watch.end();
+  for (const cleanUp of cleanUps)
+    await cleanUp().catch((error: unknown) => log({ level: "warn", realm: "ocm/controller", message: explain(error) }));
   signal.throwIfAborted();
   if (result === undefined) return "stalled";
   const arriving = !object.status?.conditions && start - turn.firstSeen < ARRIVAL_MS;
   if (result instanceof Halt && (result.sequel === "quiet" || (arriving && result.sequel === "waiting")))
     return "quiet";
 
-  const verdict: Verdict =
-    result instanceof Halt
-      ? { ready: false, reason: result.reason, message: explain(result), stalled: result.sequel === "stalled" }
-      : { ready: true, reason: "Succeeded", message: shorten(result) };
+  const verdict = verdictOn(result);
   const lastHandledReconcileAt = object.metadata.annotations?.[REQUESTED_AT] ?? status.lastHandledReconcileAt;
-  const after = await writer.write(kube, now, { ...status, ...concluded(now, verdict), lastHandledReconcileAt });
-  report(observers, object, after, verdict, performance.now() - start);
+  const final = { ...status, ...concluded(now, verdict), lastHandledReconcileAt };
+  report(
+    observers,
+    object,
+    await writer.write(cluster.kube.until(signal), now, final),
+    verdict,
+    performance.now() - start,
+  );
   return result instanceof Halt ? result.sequel : "ready";
 }

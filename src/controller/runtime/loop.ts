@@ -66,7 +66,7 @@ export function startLoop(options: LoopOptions): Loop {
     entry: Entry,
     object: Managed,
     readings: Map<string, Reading>,
-  ): Promise<number | undefined> {
+  ): Promise<Sequel | "ready"> {
     const { signal } = (entry.running = new AbortController());
     const sequel = await attempt(cluster, options, { key, ...entry, object, readings, signal }).catch(
       (error: unknown) => {
@@ -75,14 +75,15 @@ export function startLoop(options: LoopOptions): Loop {
             options.log,
             object,
           )({ level: "error", realm: "ocm/controller", message: `cannot write the status: ${explain(error)}` });
-        return "backoff" as const;
+        return "quiet" as const;
       },
     );
     entry.running = undefined;
     // A waiter is queued by the object that it waits for.
-    if (turns.isWaiting(key)) return undefined;
+    if (turns.isWaiting(key)) return sequel;
     entry.failures = sequel === "ready" || sequel === "stalled" || signal.aborted ? 0 : entry.failures + 1;
-    return delayAfter(sequel, Math.max(1, entry.failures), intervalOf(object));
+    queue.schedule(key, delayAfter(sequel, Math.max(1, entry.failures), intervalOf(object)));
+    return sequel;
   }
 
   async function run(key: string): Promise<void> {
@@ -93,10 +94,10 @@ export function startLoop(options: LoopOptions): Loop {
     queue.schedule(key);
     dependencies.record(key, new Map());
     if (!object) entries.delete(key);
-    else if (!object.spec?.suspend || object.metadata.deletionTimestamp)
-      queue.schedule(key, await passOver(key, entry, object, readings));
+    const active = object && (!object.spec?.suspend || object.metadata.deletionTimestamp);
+    const sequel = active && (await passOver(key, entry, object, readings));
     if (!dependencies.record(key, readings)) turns.change(key);
-    turns.done(key);
+    turns.done(key, sequel !== "quiet");
   }
 
   function onChange(type: ResourceType, changed: AnyObject | undefined, was: AnyObject | undefined): void {

@@ -41,6 +41,8 @@ export interface Pass<T extends Managed = Managed> {
   wake(type: ResourceType, name: ObjectName): Promise<void>;
   /** Says that real work begins. If it takes long, the object shows `Reconciling` with this message. */
   progress(message: string): void;
+  /** Runs `cleanUp` when the pass has ended, in whatever way. */
+  afterwards(cleanUp: () => Promise<void>): void;
   /** Tells the user of something that does not fail the pass. */
   warn(reason: string, message: string): void;
   /** `labels` with those that assign this object to its shard, for an object that must stay with it. */
@@ -64,7 +66,7 @@ export function isOwnedBy(object: AnyObject, owner: Managed): boolean {
   return object.metadata.ownerReferences?.some(({ uid }) => uid === owner.metadata.uid) ?? false;
 }
 
-type Given = Pick<Pass, "object" | "status" | "signal" | "log" | "progress" | "warn">;
+type Given = Pick<Pass, "object" | "status" | "signal" | "log" | "progress" | "warn" | "afterwards">;
 
 /** `readings` collects what the pass reads. */
 export function createPass(cluster: Cluster, key: string, given: Given, readings: Map<string, Reading>): Pass {

@@ -16,8 +16,8 @@ export interface Turns {
   begin(key: string): void;
   /** Its pass is taking long, so nobody waits for it any more. */
   overdue(key: string): void;
-  /** Its pass has ended. If that was to wait for another, it is not done yet. */
-  done(key: string): void;
+  /** Its pass has ended. It is not done while it waits for another, or its status does not yet tell the outcome. */
+  done(key: string, told?: boolean): void;
 }
 
 export function createTurns(queue: Pick<Queue, "add" | "isRunning">): Turns {
@@ -72,9 +72,9 @@ export function createTurns(queue: Pick<Queue, "add" | "isRunning">): Turns {
       slow.add(key);
       release(key);
     },
-    done(key) {
+    done(key, told = true) {
       slow.delete(key);
-      if (waitsFor.has(key) || due.has(key)) return;
+      if (!told || waitsFor.has(key) || due.has(key)) return;
       unsettled.delete(key);
       release(key);
     },

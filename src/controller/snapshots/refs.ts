@@ -79,10 +79,7 @@ export async function requireObject<T>(pass: Pass, target: Target): Promise<T> {
   );
 }
 
-export async function requireReady<T extends KubeObject<unknown, CommonStatus>>(
-  pass: Pass,
-  target: Target,
-): Promise<T> {
+async function requireReady<T extends KubeObject<unknown, CommonStatus>>(pass: Pass, target: Target): Promise<T> {
   const object = await requireObject<T>(pass, target);
   if (isReady(object)) return object;
   throw notReady(target, whyNotReady(object));
@@ -100,7 +97,7 @@ export async function requireComponentVersion(pass: Pass, target: Target): Promi
 
 /**
  * The Ready Snapshot that an object of any kind names in `status.snapshotName`. With `latest`, an object that is
- * making a new one does not count, so that its old content is not joined with newer inputs.
+ * making a new one, or has failed to, does not count, so that its old content is not joined with newer inputs.
  */
 export async function requireSnapshot(pass: Pass, target: Target, { latest = false } = {}): Promise<SnapshotObject> {
   if (target.type === SNAPSHOT) return requireReady(pass, target);
@@ -111,11 +108,10 @@ export async function requireSnapshot(pass: Pass, target: Target, { latest = fal
   const name = producer.status?.snapshotName;
   if (typeof name !== "string" || name === "")
     throw notReady(target, isReady(producer) ? "makes no Snapshot" : whyNotReady(producer));
-  const busy =
-    OWN_TYPES.includes(target.type) &&
-    conditionOf(producer, "Reconciling")?.status === "True" &&
-    !producer.spec?.suspend;
-  if (latest && busy) throw notReady(target, "is making a new Snapshot");
+  if (latest && OWN_TYPES.includes(target.type) && !producer.spec?.suspend) {
+    if (!isReady(producer)) throw notReady(target, whyNotReady(producer));
+    if (conditionOf(producer, "Reconciling")?.status === "True") throw notReady(target, "is making a new Snapshot");
+  }
   return requireReady(pass, { ...target, type: SNAPSHOT, name });
 }
 

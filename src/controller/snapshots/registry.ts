@@ -89,7 +89,7 @@ export function createSnapshotRegistry(
   };
 }
 
-export function layerOf(manifest: Manifest | undefined): Descriptor | undefined {
+function layerOf(manifest: Manifest | undefined): Descriptor | undefined {
   return manifest && parseManifest(manifest).layers[0];
 }
 
