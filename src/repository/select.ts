@@ -23,6 +23,8 @@ export interface Selection {
   lookups?: readonly Repository[];
   /** A component that a transport archive lacks selects nothing, and is no error. */
   allowUnknown?: boolean;
+  /** Selecting nothing at all is an error. */
+  required?: boolean;
   open?: OpenOptions;
 }
 
@@ -111,6 +113,13 @@ export async function selectIds(
     references.length > 0 ? [] : [{ repositories: [await client.openRepository(selection.repo!, selection.open)] }];
   for (const text of references) wanted.push(await wantedBy(client, text, selection));
   const ids = (await mapParallel(wanted, AT_ONCE, (one) => expand(one, selection))).flat();
+  if (selection.required && ids.length === 0) {
+    const fitting = selection.constraints?.length ? ` that fits ${selection.constraints.join(" or ")}` : "";
+    throw new OcmError(
+      "not-found",
+      `no component version${fitting} was found in ${references.join(", ") || selection.repo}`,
+    );
+  }
   return [...new Map(ids.map((id) => [`${id.repositories[0]!.location} ${versionKey(id)}`, id])).values()];
 }
 

@@ -7,7 +7,7 @@ import { isArchiveStorage } from "../oci/archive/storage.ts";
 import { isComplete, notePlaced, presenceIn, walkGraph } from "../oci/copy.ts";
 import type { Descriptor, Graph } from "../oci/store.ts";
 import { accessKind, asGraph, isLocalAccess } from "../repository/artifact.ts";
-import type { Artifact, Client, ComponentVersion, VersionWriter } from "../repository/types.ts";
+import type { Artifact, Client, ComponentVersion, VersionWriter, Repository } from "../repository/types.ts";
 import { checkedArtifact } from "../signing/resource-digest.ts";
 import { type ContentElement, includeReferrers, isAskedFor, isBound, mustStayBytes, openElement } from "./content.ts";
 import type { Base, Baseline } from "./delta.ts";
@@ -56,6 +56,11 @@ async function openSource({ client, options, source, base }: VersionPlanning, it
   return checkedArtifact(withAttached, item.element.digest, "the source");
 }
 
+function liesIn({ location }: Repository, { imageReference }: Access): boolean {
+  const withoutScheme = (text: string): string => text.replace(/^\w+:\/\//, "");
+  return typeof imageReference !== "string" || withoutScheme(imageReference).startsWith(`${withoutScheme(location)}/`);
+}
+
 /** Whether what an earlier transfer put into the target is all there, so that a second one repairs what is not. */
 async function isIntact(
   planning: VersionPlanning,
@@ -82,7 +87,8 @@ async function isIntact(
   } catch (error) {
     if (hasCode(error, "not-found", "integrity")) return false;
     // The image may lie in a registry that this transfer has no business with.
-    if (hasCode(error, "network", "denied") && !options.copyReferrers) return true;
+    if (hasCode(error, "network", "denied") && !options.copyReferrers && !liesIn(existing.repository, access))
+      return true;
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-import { createLimiter, mapParallel } from "../base/concurrency.ts";
+import { createLimiter, mapParallel, settleAll } from "../base/concurrency.ts";
 import { about, messageOf, OcmError } from "../base/errors.ts";
 import { versionKey } from "../model/identity.ts";
 import type { Access, ComponentDescriptor } from "../model/types.ts";
@@ -126,7 +126,7 @@ export async function runTransfer(
     });
     results.set(versionKey(step.id), running);
   }
-  const versions = await Promise.all(results.values());
+  const versions = await settleAll(results.values());
   client.signal.throwIfAborted();
 
   const count = (wanted: VersionResult["result"]): number => versions.filter(({ result }) => result === wanted).length;

@@ -119,9 +119,17 @@ test("references that lead further are listed last, the others by name", async (
 
 test("a component that a registry lacks is an error, which scripts test for", async () => {
   const [ocm, { url }] = [await archiveOf({ name: "app" }), await startRegistry()];
-  expect(await ocm(`get cv ${url}//acme.org/absent`)).toMatchObject({
+  for (const verb of ["get cv", "list cv", "show versions"])
+    expect(await ocm(`${verb} ${url}//acme.org/absent`)).toMatchObject({
+      code: 1,
+      errors: expect.stringContaining("acme.org/absent was not found"),
+    });
+});
+
+test.each(["get resources", "get references", "download resources"])("%s fails if no version fits", async (verb) => {
+  expect(await (await shop())(`${verb} -c >9 @shop`)).toMatchObject({
     code: 1,
-    errors: expect.stringContaining("acme.org/absent was not found"),
+    errors: expect.stringContaining("no component version that fits >9"),
   });
 });
 

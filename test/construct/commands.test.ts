@@ -51,6 +51,17 @@ test.each([
     '--input {"type":"Dir"} --inputPath . --inputExcludes a',
     { input: { type: "Dir", path: ".", excludeFiles: ["a"] } },
   ],
+  [
+    "--label b=1 --label a=1 --label b=no",
+    {
+      labels: [
+        { name: "a", value: 1 },
+        { name: "b", value: false },
+      ],
+    },
+  ],
+  ["--inputType utf8 --inputJson [yes]", { input: { type: "utf8", json: [true] } }],
+  ["--accessType s3/v2 --bucket b --reference k", { access: { type: "s3/v2", bucketName: "b", objectKey: "k" } }],
   ["--accessType wget --url u --header A:1,2", { access: { type: "wget", url: "u", header: { A: ["1", "2"] } } }],
   ["--accessType ociBlob/v1 --reference r --size 3", { access: { type: "ociBlob/v1", ref: "r", size: 3 } }],
   [

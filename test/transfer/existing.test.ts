@@ -175,3 +175,24 @@ it("carries changed source references over, since no signature covers them", asy
   );
   expect((await descriptorsIn(target))[0].resources[0].srcRefs).toMatchObject(srcRefs);
 });
+
+it("warns when the signatures of two builds meet", async () => {
+  const [plain] = await descriptorsIn(await build(join(scratch(), "ctf"), [component("app", "1.0.0")]));
+  const signedBy = (name, year) => ({ ...plain, creationTime: `${year}-01-01T00:00:00Z`, signatures: [{ name }] });
+  const log = vi.fn();
+  await withClient((client) => mergeDescriptors(client, signedBy("new", 2020), signedBy("old", 2020)), { log });
+  expect(log).not.toHaveBeenCalled();
+  await withClient((client) => mergeDescriptors(client, signedBy("new", 2021), signedBy("old", 2020)), { log });
+  expect(log).toHaveBeenCalledWith(
+    expect.objectContaining({ level: "warn", message: expect.stringContaining("(old)") }),
+  );
+});
+
+it("does not take an image for present when the target refuses to show it", async () => {
+  const [near, far] = [await startRegistry(), await startRegistry()];
+  const resources = [image("image", (await pushImage(near, "pictures:1")).reference)];
+  const source = await build(join(scratch(), "source"), [component("app", "1.0.0", { resources })]);
+  await move(source, `${far.url}/ocm`);
+  far.faults = ({ path }) => path.includes("/pictures/") && 403;
+  expect(await move(source, `${far.url}/ocm`)).toMatchObject({ skipped: 0, failed: 1 });
+});

@@ -5,7 +5,7 @@ import { extendPath, leafOf, readGraph, type VersionNode } from "../../../inspec
 import { versionKey } from "../../../model/identity.ts";
 import type { Reference, VersionId } from "../../../model/types.ts";
 import { findVersion } from "../../../repository/lookup.ts";
-import { selectVersions } from "../../../repository/select.ts";
+import { type Selection, selectVersions } from "../../../repository/select.ts";
 import type { ComponentVersion } from "../../../repository/types.ts";
 import type { Invocation } from "../../command.ts";
 import { lookupFlags, openLookups, pickFlags, recursiveFlags, repoFlags } from "../../flags.ts";
@@ -39,11 +39,11 @@ export function compareIds(a: VersionId, b: VersionId): number {
 export async function placesFrom(
   { client, flags }: Pick<Invocation<typeof placeFlags>, "client" | "flags">,
   args: readonly string[],
-  { allowUnknown = false } = {},
+  rules: Pick<Selection, "allowUnknown" | "required"> = { required: true },
 ): Promise<Place[]> {
   const lookups = await openLookups(client, flags);
   const { repo, constraints, latest } = flags;
-  const versions = await selectVersions(client, args, { repo, constraints, latest, lookups, allowUnknown });
+  const versions = await selectVersions(client, args, { repo, constraints, latest, lookups, ...rules });
   versions.sort((a, b) => compareIds(a.descriptor, b.descriptor));
   const roots = flags.recursive
     ? await readGraph(versions, (id, from) => findVersion(client, id, [from.repository, ...lookups]))

@@ -1,7 +1,7 @@
 import { OcmError } from "../../../base/errors.ts";
 import { formatVersion, matchingVersions, parseVersion } from "../../../base/semver.ts";
 import { parseComponent, splitComponentReference } from "../../../repository/reference.ts";
-import { readSelected } from "../../../repository/select.ts";
+import { readSelected, selectIds } from "../../../repository/select.ts";
 import { defineCommand } from "../../command.ts";
 import { repoFlags } from "../../flags.ts";
 
@@ -17,16 +17,13 @@ export const command = defineCommand({
     semantic: { type: "boolean", short: "s", help: "print versions in full: v2.1 as 2.1.0" },
   },
   async run({ args: [reference = "", ...constraints], flags, client, terminal }) {
-    const wanted = flags.repo
-      ? { repository: flags.repo, ...parseComponent(reference) }
-      : splitComponentReference(reference);
+    const wanted = flags.repo ? parseComponent(reference) : splitComponentReference(reference);
     if (wanted.component === undefined)
       throw new OcmError("usage", `${reference} names no component`, { details: { try: `ocm list cv ${reference}` } });
-    const repository = await client.openRepository(wanted.repository);
-    if (wanted.version)
-      await readSelected({ name: wanted.component, version: wanted.version, repositories: [repository] });
+    const ids = await selectIds(client, [reference], { repo: flags.repo, allowUnknown: true });
+    if (wanted.version) await readSelected(ids[0]!);
 
-    const all = wanted.version ? [wanted.version] : await repository.versions(wanted.component);
+    const all = ids.map(({ version }) => version);
     const versions = constraints.length > 0 ? matchingVersions(all, constraints) : all;
     if (versions.length === 0) terminal.note("no versions found");
     for (const version of versions.slice(flags.latest ? -1 : 0)) {

@@ -120,6 +120,7 @@ const FIELDS: Record<"input" | "access", Record<string, FieldNames>> = {
     npm: { ...accessed, accessRepository: "registry", package: "package" },
     maven: { ...maven, ...accessed, accessRepository: "repoUrl", package: "artifactId" },
     s3: { ...media, ...accessed, bucket: "bucket", region: "region", reference: "key" },
+    "s3/v2": { ...media, ...accessed, bucket: "bucketName", region: "region", reference: "objectKey" },
     wget,
     ocm: { ...accessed, accessRepository: "ocmRepository", accessComponent: "component", identityPath: "resourceRef" },
   },
@@ -128,7 +129,8 @@ const FIELDS: Record<"input" | "access", Record<string, FieldNames>> = {
 /** The map that a flag gives as YAML; an empty one if the flag is absent. */
 export function mapFrom(flags: GivenFlags, name: string): JsonObject {
   const text = flags[name];
-  const value = typeof text === "string" ? parseYaml(text, `--${name}`, { keepText: isVersionField }) : {};
+  const value =
+    typeof text === "string" ? parseYaml(text, `--${name}`, { yaml11: true, keepText: isVersionField }) : {};
   if (isObject(value)) return value;
   throw new OcmError("usage", `--${name} must be a map, such as '{type: file, path: notes.txt}'`);
 }
@@ -143,11 +145,13 @@ function fieldValue(client: Client, flag: FieldFlag, field: string, value: strin
   if (flag === "identityPath") return resourceReferenceFrom(value as string[]);
   if (typeof value !== "string") return value;
   if (field === "ocmRepository") return locateRepository(value, client.settings).spec;
-  return flag === "size" || FIELD_FLAGS[flag].value === "YAML" ? parseYaml(value, `--${flag}`) : value;
+  return flag === "size" || FIELD_FLAGS[flag].value === "YAML"
+    ? parseYaml(value, `--${flag}`, { yaml11: true })
+    : value;
 }
 
 function fieldNamesOf(side: "input" | "access", type: string): FieldNames {
-  const name = side === "input" ? inputKindOf(type) : type.replace(/\/.*/, "").toLowerCase();
+  const name = side === "input" ? inputKindOf(type) : type.toLowerCase().replace(/\/v1.*/, "");
   return getOwn(FIELDS[side], name ?? "") ?? {};
 }
 

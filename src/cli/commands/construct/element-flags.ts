@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from "../../../base/json.ts";
+import { compareText, isObject, type JsonObject } from "../../../base/json.ts";
 import { splitSetting, valueFromArgument } from "../../../config/arguments.ts";
 import type { ElementKind } from "../../../construct/specification.ts";
 import type { Label } from "../../../model/types.ts";
@@ -38,6 +38,12 @@ export async function parseLabel(text: string): Promise<Label> {
   };
 }
 
+/** In the order of what precedes the `=`, and the last of equal ones. Go does so, and signatures cover the order. */
+function labelsFrom(texts: readonly string[]): Promise<Label[]> {
+  const byHead = new Map(texts.map((text) => [splitSetting(text, "the label")[0], text]));
+  return Promise.all([...byHead].sort(([a], [b]) => compareText(a, b)).map(([, text]) => parseLabel(text)));
+}
+
 /** The element that the flags describe, if any of them is given. */
 export async function elementFromFlags(
   client: Client,
@@ -50,7 +56,7 @@ export async function elementFromFlags(
   if (Object.keys({ ...flags, ...pluginFlags }).length === 0) return undefined;
   const base = mapFrom(flags, kind);
   const extra = (flags.extra as string[] | undefined)?.map((text) => splitSetting(text, "--extra"));
-  const labels = flags.label && (await Promise.all((flags.label as string[]).map(parseLabel)));
+  const labels = flags.label && (await labelsFrom(flags.label as string[]));
   const overrides = {
     name: flags.name,
     version: flags.version,

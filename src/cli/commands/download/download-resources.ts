@@ -3,6 +3,7 @@ import { statIfPresent } from "../../../base/files.ts";
 import { goPlatform } from "../../../base/platform.ts";
 import { type DownloadOutcome, type DownloadRequest, downloadResources } from "../../../download/index.ts";
 import { describeElement } from "../../../model/identity.ts";
+import { selectVersions } from "../../../repository/select.ts";
 import type { Client } from "../../../repository/types.ts";
 import { defineCommand, type Terminal } from "../../command.ts";
 import {
@@ -13,7 +14,6 @@ import {
   pickFlags,
   recursiveFlags,
   repoFlags,
-  versionsFrom,
 } from "../../flags.ts";
 import { startProgress } from "../../progress.ts";
 
@@ -99,7 +99,14 @@ export const command = defineCommand({
         ? { sink: (chunks) => terminal.write(chunks) }
         : { output: flags.outfile || undefined }),
     };
-    const versions = await versionsFrom(client, [reference!], flags);
+    const { repo, constraints, latest } = flags;
+    const versions = await selectVersions(client, [reference!], {
+      repo,
+      constraints,
+      latest,
+      lookups: request.lookups,
+      required: true,
+    });
     const progress = startProgress();
     const track: DownloadRequest["track"] = (name, total) => progress.task(name, total);
     const outcomes = await downloadResources(client, versions, { ...request, track }).finally(() => progress.stop());
