@@ -3,7 +3,14 @@ import { OcmError } from "../base/errors.ts";
 import { compareText } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
 import { closest } from "../base/text.ts";
-import { describeElement, formatIdentity, hasAttributes, identitiesOf, versionKey } from "../model/identity.ts";
+import {
+  describeElement,
+  formatIdentity,
+  hasAttributes,
+  identitiesOf,
+  referenceCycle,
+  versionKey,
+} from "../model/identity.ts";
 import type { Identity, Resource } from "../model/types.ts";
 import { followReference, referencedId } from "../repository/lookup.ts";
 import type { Client, ComponentVersion, Repository } from "../repository/types.ts";
@@ -42,7 +49,7 @@ async function trailsFrom(
     const { references } = version.descriptor;
     const distinct = new Map(references.map((one) => [versionKey(referencedId(one)), one]));
     const back = keys.find((key) => distinct.has(key));
-    if (back) throw new OcmError("invalid", `the references form a cycle: ${[...keys, back].join(" -> ")}`);
+    if (back) throw referenceCycle([...keys, back]);
     if (trail.length > LIMITS.referenceDepth || trails.length > MAX_FOLDERS)
       throw new OcmError("limit", `the references below ${keys[0]} are too deep or too many to download`);
     const children = [...distinct.values()].map((one) => followReference(client, version, one, filter.lookups));

@@ -1,7 +1,7 @@
 import { createLimiter, settleAll } from "../base/concurrency.ts";
-import { isAbort, OcmError } from "../base/errors.ts";
+import { isAbort } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
-import { versionKey } from "../model/identity.ts";
+import { referenceCycle, versionKey } from "../model/identity.ts";
 import type { Reference, VersionId } from "../model/types.ts";
 import { referencedId, tooDeep } from "../repository/lookup.ts";
 import type { ComponentVersion, Repository } from "../repository/types.ts";
@@ -71,8 +71,7 @@ export async function readGraph(roots: readonly ComponentVersion[], find: Finder
 /** The path `NAME:VERSION`, … with one more version. A cycle, or a path past the limit, is an error. */
 export function extendPath(path: readonly string[], id: VersionId): string[] {
   const longer = [...path, versionKey(id)];
-  if (path.includes(versionKey(id)))
-    throw new OcmError("invalid", `the references form a cycle: ${longer.join(" -> ")}`);
+  if (path.includes(versionKey(id))) throw referenceCycle(longer);
   if (path.length > LIMITS.referenceDepth) throw tooDeep(id);
   return longer;
 }

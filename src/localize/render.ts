@@ -1,6 +1,7 @@
 import { hasCode, OcmError } from "../base/errors.ts";
 import { isObject, type JsonObject } from "../base/json.ts";
 import { parseWith } from "../base/schema.ts";
+import { BLOCK, looksLikeTar } from "../base/tar-header.ts";
 import { versionKey } from "../model/identity.ts";
 import type { Identity } from "../model/types.ts";
 import { resolveResource } from "../repository/lookup.ts";
@@ -33,7 +34,6 @@ export type Rendered = { before: FileEntry[]; after: FileEntry[] };
 type Rules = Parsed & { located: Located };
 type Job = RenderRequest & { client: Client; root: ComponentVersion };
 
-const TAR_MAGIC = Buffer.from("ustar");
 const CONFIG_DATA_TYPE = "configdata.ocm.software";
 const CONFIG_DATA_FIELDS = ["localization", "configuration"];
 
@@ -58,7 +58,7 @@ export async function renderResource(
 
 async function readRules(client: Client, located: Located): Promise<Rules> {
   const [data, what] = [await readResource(client, located), describeResource(located)];
-  if (TAR_MAGIC.equals(data.subarray(257, 262)))
+  if (looksLikeTar(Buffer.from(data.subarray(0, BLOCK))))
     throw new OcmError("invalid", `${what} holds files, not rules`, { details: { try: "FILES --rules RULES" } });
   return { ...readInput(data, what, "rules"), located };
 }

@@ -1,9 +1,15 @@
+import { OcmError } from "../base/errors.ts";
 import { compareText, getOwn } from "../base/json.ts";
 import type { Element, Identity, VersionId } from "./types.ts";
 
 /** `NAME:VERSION` */
 export function versionKey(id: VersionId): string {
   return `${id.name}:${id.version}`;
+}
+
+/** The error for references that lead back to where they began. `keys` are the versions on the way. */
+export function referenceCycle(keys: readonly string[]): OcmError {
+  return new OcmError("invalid", `the references form a cycle: ${keys.join(" -> ")}`);
 }
 
 /** `"k"="v","k2"="v2"`, keys sorted. Equal identities give equal text. */

@@ -1,19 +1,20 @@
 import { cachedUnlessFailed } from "../base/concurrency.ts";
 import type { Digest } from "../base/digest.ts";
-import { hasCode, OcmError } from "../base/errors.ts";
+import { OcmError } from "../base/errors.ts";
 import type { Log } from "../base/log.ts";
 import { compareVersions, parseVersion } from "../base/semver.ts";
 import { versionKey } from "../model/identity.ts";
-import type { VersionId } from "../model/types.ts";
+import type { ComponentDescriptor, VersionId } from "../model/types.ts";
 import { isArchiveStorage } from "../oci/archive/storage.ts";
-import { type Placements, walkGraph } from "../oci/copy.ts";
-import { parseManifest, requireManifest } from "../oci/manifest.ts";
+import type { Placements } from "../oci/copy.ts";
+import { requireManifest } from "../oci/manifest.ts";
 import { isRepositoryName } from "../oci/reference.ts";
 import type { RepositorySpec, Storage, Store } from "../oci/store.ts";
 import { contentLists, isLocalAccess } from "./local-access.ts";
 import { addLocal, hasLocal, readLocal } from "./oci-blobs.ts";
 import { digestsOf, type Part, readVersion, type StoredVersion, tagOf, versionOf, writeVersion } from "./oci-layout.ts";
 import type { ComponentVersion, Repository, VersionWriter } from "./types.ts";
+import { dropUntagged } from "./untagged.ts";
 
 export interface OciRepositoryOptions {
   /** Write Gardener's media types. */
@@ -32,27 +33,38 @@ export function componentPath(spec: RepositorySpec, component: string): string {
   return `${subPathOf(spec)}component-descriptors/${component}`;
 }
 
-/** Drops the manifests that replaced and deleted versions leave in an archive, so that their space comes back. */
-async function dropUntagged(store: Store, entries: { digest: Digest; tags: string[] }[]): Promise<void> {
-  const used = new Set<Digest>();
-  const keep = async (digest: Digest): Promise<void> => {
-    const { manifests } = await walkGraph({ store, root: await requireManifest(store, digest), tags: [] });
-    for (const manifest of manifests) used.add(manifest.descriptor.digest);
-  };
-  // Referrers, and the tags that cosign uses for them, stay as long as their subject does.
-  const subjectOf = async ({ digest, tags }: (typeof entries)[number]): Promise<string | undefined> =>
-    /^(sha\d+)-([0-9a-f]+)/
-      .exec(tags[0] ?? "")
-      ?.slice(1)
-      .join(":") ?? parseManifest(await requireManifest(store, digest)).subject?.digest;
-  for (let before = -1; before < used.size;) {
-    before = used.size;
-    for (const entry of entries.filter(({ digest }) => !used.has(digest))) {
-      const subject = await subjectOf(entry);
-      if (subject === undefined ? entry.tags.length > 0 : used.has(subject as Digest)) await keep(entry.digest);
-    }
+type FoundVersion = StoredVersion & ComponentVersion;
+
+async function readFrom(
+  repository: Repository,
+  store: Store,
+  id: VersionId,
+  log: Log,
+): Promise<FoundVersion | undefined> {
+  const { location } = repository;
+  const root = await store.resolve(tagOf(id.version));
+  if (!root) return undefined;
+  const { descriptor, parts, config } = await readVersion(store, root, `${versionKey(id)} in ${location}`);
+  if (descriptor.name !== id.name || tagOf(descriptor.version) !== tagOf(id.version))
+    throw new OcmError("invalid", `${location} holds ${versionKey(descriptor)} under the name ${versionKey(id)}`);
+  if (descriptor.version !== id.version) {
+    const message = `${id.version} is the tag of the version ${descriptor.version}`;
+    log({ level: "warn", realm: "ocm/repository", message });
   }
-  for (const { digest } of entries) if (!used.has(digest)) await store.delete?.(digest);
+  const place = { store, parts };
+  return {
+    descriptor,
+    parts,
+    repository,
+    localArtifact: (access) => readLocal(place, access),
+    hasLocal: (access) => hasLocal(place, access),
+    hasConfig: async () => config === undefined || store.exists(config),
+  };
+}
+
+function localDigests(descriptor: ComponentDescriptor): Digest[] {
+  const accesses = contentLists(descriptor).flatMap(([, elements]) => elements.map(({ access }) => access));
+  return accesses.filter(isLocalAccess).flatMap(digestsOf);
 }
 
 /** Component versions in a registry or transport archive. */
@@ -61,36 +73,12 @@ export function ociRepository(spec: RepositorySpec, storage: Storage, options: O
     spec.type === "OCIRegistry" ? [spec.baseUrl, spec.subPath].filter(Boolean).join("/") : storage.location;
   const prefix = `${subPathOf(spec)}component-descriptors/`;
   const storeOf = (component: string): Store => storage.store(componentPath(spec, component));
-  const found = new Map<string, Promise<(StoredVersion & ComponentVersion) | undefined>>();
+  const found = new Map<string, Promise<FoundVersion | undefined>>();
   const placements: Placements = new Map();
   const untidy = new Set<Store>();
 
-  async function read(id: VersionId): Promise<(StoredVersion & ComponentVersion) | undefined> {
-    const store = storeOf(id.name);
-    const root = await store.resolve(tagOf(id.version));
-    if (!root) return undefined;
-    const { descriptor, parts, config } = await readVersion(store, root, `${versionKey(id)} in ${location}`);
-    if (descriptor.name !== id.name || tagOf(descriptor.version) !== tagOf(id.version)) {
-      throw new OcmError("invalid", `${location} holds ${versionKey(descriptor)} under the name ${versionKey(id)}`);
-    }
-    if (descriptor.version !== id.version) {
-      options.log({
-        level: "warn",
-        realm: "ocm/repository",
-        message: `${id.version} is the tag of the version ${descriptor.version}`,
-      });
-    }
-    const place = { store, parts };
-    return {
-      descriptor,
-      parts,
-      repository,
-      localArtifact: (access) => readLocal(place, access),
-      hasLocal: (access) => hasLocal(place, access),
-      hasConfig: async () => config === undefined || store.exists(config),
-    };
-  }
-  const find = (id: VersionId): ReturnType<typeof read> => cachedUnlessFailed(found, versionKey(id), () => read(id));
+  const find = (id: VersionId): Promise<FoundVersion | undefined> =>
+    cachedUnlessFailed(found, versionKey(id), async () => readFrom(repository, storeOf(id.name), id, options.log));
 
   function write(id: VersionId): VersionWriter {
     const store = storeOf(id.name);
@@ -101,17 +89,10 @@ export function ociRepository(spec: RepositorySpec, storage: Storage, options: O
       has: (blob) => store.exists(blob),
       addLocal: (artifact, localOptions) => addLocal(place, artifact, localOptions),
       async publish(descriptor, after) {
-        const locals = contentLists(descriptor).flatMap(([, elements]) =>
-          elements.filter(({ access }) => isLocalAccess(access)),
-        );
-        const usesEarlier = locals.some(({ access }) => digestsOf(access).some((digest) => !place.parts.has(digest)));
+        const usesEarlier = localDigests(descriptor).some((digest) => !place.parts.has(digest));
         const earlier = usesEarlier ? await find(id) : undefined;
-        const manifest = await writeVersion(
-          store,
-          descriptor,
-          new Map([...(earlier?.parts ?? []), ...place.parts]),
-          options.compat,
-        );
+        const parts = new Map([...(earlier?.parts ?? []), ...place.parts]);
+        const manifest = await writeVersion(store, descriptor, parts, options.compat);
         await after;
         const tag = tagOf(descriptor.version);
         if (isArchiveStorage(storage) && (await store.tags()).includes(tag)) untidy.add(store);
@@ -147,15 +128,7 @@ export function ociRepository(spec: RepositorySpec, storage: Storage, options: O
     },
     async commit() {
       const entries = isArchiveStorage(storage) ? storage.index().entries : [];
-      for (const store of untidy) {
-        // Where a manifest cannot be read, nobody knows what is still in use.
-        await dropUntagged(
-          store,
-          entries.filter((entry) => entry.repository === store.name),
-        ).catch((error: unknown) => {
-          if (!hasCode(error, "not-found", "integrity", "invalid")) throw error;
-        });
-      }
+      for (const store of untidy) await dropUntagged(store, entries);
       untidy.clear();
       await storage.commit();
     },

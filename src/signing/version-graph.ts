@@ -1,7 +1,7 @@
 import { cached, mapParallel } from "../base/concurrency.ts";
-import { hasCode, OcmError } from "../base/errors.ts";
+import { hasCode } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
-import { findByIdentity, identitiesOf, versionKey } from "../model/identity.ts";
+import { findByIdentity, identitiesOf, referenceCycle, versionKey } from "../model/identity.ts";
 import type { DigestSpec, NestedDigest, Reference, Resource } from "../model/types.ts";
 import { followReference, referencedId, tooDeep } from "../repository/lookup.ts";
 import type { Client, ComponentVersion, Repository } from "../repository/types.ts";
@@ -79,7 +79,7 @@ export function nodesFrom(root: VersionNode, skip?: (node: VersionNode) => boole
 function measureHeight(node: VersionNode, path: VersionNode[]): number {
   if (path.includes(node)) {
     const names = [...path.slice(path.indexOf(node)), node].map((step) => versionKey(step.version.descriptor));
-    throw new OcmError("invalid", `the references form a cycle: ${names.join(" -> ")}`);
+    throw referenceCycle(names);
   }
   if (path.length + (node.height ?? 0) > LIMITS.referenceDepth) throw tooDeep(node.version.descriptor);
   if (node.height !== undefined) return node.height;

@@ -105,7 +105,7 @@ export function assign(node: Node, fresh: Node): void {
   });
 }
 
-export function isMergeKey(key: Node): boolean {
+function isMergeKey(key: Node): boolean {
   return key.text === "<<" && key.style === "plain";
 }
 

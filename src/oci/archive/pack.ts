@@ -7,7 +7,7 @@ import { walkGraph } from "../copy.ts";
 import { isManifestType } from "../manifest.ts";
 import type { Descriptor, Graph, PackOptions } from "../store.ts";
 import { blobName, setIndex } from "./indexes.ts";
-import { ARCHIVE_TIME } from "./tar-staging.ts";
+import { ARCHIVE_TIME } from "./tar-encoding.ts";
 
 /** Whether a blob of this media type is an artifact set or OCI layout. */
 export function isPackedType(mediaType: string): boolean {

@@ -2,27 +2,24 @@
 // for the index is left at the front. If that plan fails, or the archive is small, it is written once more, tightly.
 import { type FileHandle, open } from "node:fs/promises";
 import { join } from "node:path";
-import { type Bytes, bufferBytes, concat, readRange } from "../../base/bytes.ts";
-import { createLimiter, lazy } from "../../base/concurrency.ts";
+import { type Bytes, bufferBytes, concat } from "../../base/bytes.ts";
+import { cached, createLimiter, type Limiter } from "../../base/concurrency.ts";
 import { type Chunks, readAll } from "../../base/content.ts";
 import { statIfPresent, writeAt } from "../../base/files.ts";
 import { isCompressed, peek } from "../../base/gzip.ts";
-import { deflatedMembers, storedMember, storedSize } from "../../base/seekable-gzip.ts";
-import { BLOCK, filler, paddingFor, TAR_END } from "../../base/tar-header.ts";
-import { entryChunks, headerFor } from "../../base/tar.ts";
+import { BLOCK, filler, paddingFor } from "../../base/tar-header.ts";
 import { partPath, publishSplit } from "./split.ts";
 import type { Contents, Incoming, Staging } from "./staging.ts";
 import { replaceFile } from "./swap.ts";
+import { blobsFolder, type Encoding, entriesAndEnd, fileHeader, GZIP, PLAIN, plainEntry } from "./tar-encoding.ts";
 import type { Work } from "./work.ts";
 
-/** The date that the Go tools give their entries: 2022-01-01. */
-export const ARCHIVE_TIME = 1640995200;
 const INDEX_ROOM = 256 * 1024;
 const SMALL_ARCHIVE = 8 * 1024 * 1024;
 /** Below this size, a place that can be reserved is worth more than compression. */
 const SMALL_BLOB = 64 * 1024;
 
-export interface TarStagingOptions {
+interface TarStagingOptions {
   gzip: boolean;
   splitSize?: number;
   /** The size of the index so far. */
@@ -31,130 +28,124 @@ export interface TarStagingOptions {
   read(name: string): Promise<Bytes>;
 }
 
-const fileHeader = (name: string, size: number): Buffer => headerFor({ name, size, mtime: ARCHIVE_TIME });
-const blobsFolder = (): Buffer => headerFor({ name: "blobs/", type: "directory", mtime: ARCHIVE_TIME });
-const plainEntry = (name: string, bytes: Bytes): Chunks =>
-  entryChunks({ name, size: bytes.size, mtime: ARCHIVE_TIME, body: bytes.open() });
+/** The file that blobs are staged in. */
+interface StagedTar {
+  work: Work;
+  encoding: Encoding;
+  file: string;
+  /** Creates a file of the work folder on first use. */
+  handleOf(file: string): Promise<FileHandle>;
+  /** The bytes of the tar that are left free at its front. */
+  headRoom: number;
+  /** The length of each complete entry in the file. */
+  spans: Map<string, number>;
+  /** Where the next entry goes. */
+  end: number;
+  /** Held to reserve a place, and for the whole write of a blob whose length in the file is unknown. */
+  atEnd: Limiter;
+}
 
-/** How pieces of the tar reach the file. */
-function encoding(gzip: boolean): {
-  span: (size: number) => number;
-  stored: (chunks: Chunks, size: number) => Chunks;
-  compact: (chunks: Chunks) => Chunks;
-} {
-  if (!gzip) return { span: (size) => size, stored: (chunks) => chunks, compact: (chunks) => chunks };
-  return {
-    span: (size) => (size === 0 ? 0 : storedSize(size)),
-    stored: (chunks, size) => (size === 0 ? chunks : storedMember(chunks, size)),
-    compact: deflatedMembers,
-  };
+/** A whole archive in the work folder. */
+type Finished = { file: string; size: number };
+
+const encoded = ({ encoding }: StagedTar, data: Uint8Array): Chunks => encoding.stored(concat(data), data.length);
+const headerSpan = ({ encoding }: StagedTar, incoming: Incoming): number =>
+  encoding.span(fileHeader(incoming.provisionalName, 0).length);
+
+/** The header follows the data, since name and size may be unknown until then. Gives the entry's end. */
+async function writeEntry(tar: StagedTar, start: number, incoming: Incoming, data: Chunks): Promise<number> {
+  const offset = start + headerSpan(tar, incoming);
+  const onWritten = incoming.begin({ file: tar.file, offset, gzip: tar.encoding.gzip });
+  const handle = await tar.handleOf(tar.file);
+  const dataEnd = offset + (await writeAt(handle, offset, data, { onWritten }));
+  const { name, size } = incoming.finish();
+  await writeAt(handle, start, encoded(tar, fileHeader(name, size)));
+  const entryEnd = dataEnd + (await writeAt(handle, dataEnd, encoded(tar, paddingFor(size))));
+  tar.spans.set(name, entryEnd - start);
+  return entryEnd;
+}
+
+async function stage(tar: StagedTar, incoming: Incoming): Promise<void> {
+  const { encoding } = tar;
+  const { size } = incoming;
+  const peeked = encoding.gzip && (size ?? 0) > SMALL_BLOB ? await peek(incoming.chunks, 4) : undefined;
+  const chunks = peeked?.chunks ?? incoming.chunks;
+  if (size === undefined || (peeked && !isCompressed(peeked.head))) {
+    return tar.atEnd(async () => {
+      tar.end = await writeEntry(tar, tar.end, incoming, encoding.compact(chunks));
+    });
+  }
+  const length = headerSpan(tar, incoming) + encoding.span(size) + encoding.span(paddingFor(size).length);
+  const start = await tar.atEnd(async () => {
+    tar.end += length;
+    return tar.end - length;
+  });
+  await writeEntry(tar, start, incoming, encoding.stored(chunks, size));
+}
+
+/** The room that stays free between the index and the entry `blobs/`. */
+const spareRoom = (tar: StagedTar, index: Buffer): number => tar.headRoom - index.length - BLOCK;
+
+/** Whether the staged file is large, has no gaps from failed or unwanted blobs, and about the right room for the index. */
+function canFinishInPlace(tar: StagedTar, index: Buffer, staged: readonly string[]): boolean {
+  const stagedSpan = staged.reduce((sum, name) => sum + tar.spans.get(name)!, 0);
+  const hasNoGaps = tar.encoding.span(tar.headRoom) + stagedSpan === tar.end;
+  const spare = spareRoom(tar, index);
+  return stagedSpan > SMALL_ARCHIVE && hasNoGaps && spare >= 2 * BLOCK && spare <= 2 * INDEX_ROOM;
+}
+
+async function finishInPlace(tar: StagedTar, index: Buffer, kept: [string, Bytes][]): Promise<Finished> {
+  const handle = await tar.handleOf(tar.file);
+  await writeAt(handle, 0, encoded(tar, Buffer.concat([index, filler(spareRoom(tar, index)), blobsFolder()])));
+  const size = tar.end + (await writeAt(handle, tar.end, entriesAndEnd(tar.encoding, new Uint8Array(0), kept)));
+  // A write at the end that failed may have left bytes there.
+  await handle.truncate(size);
+  return { file: tar.file, size };
+}
+
+async function finish(tar: StagedTar, contents: Contents, options: TarStagingOptions): Promise<Finished> {
+  const head = contents.head.map(([name, data]) => plainEntry(name, bufferBytes(data)));
+  const index = await readAll(concat(...head), Infinity, "the index");
+  const entries: [string, Bytes][] = [];
+  for (const name of contents.kept) entries.push([name, await contents.readKept(name)]);
+  if (canFinishInPlace(tar, index, contents.staged)) return finishInPlace(tar, index, entries);
+
+  for (const name of contents.staged) entries.push([name, await options.read(name)]);
+  entries.sort(([a], [b]) => (a < b ? -1 : 1));
+  const file = tar.work.newFile();
+  const chunks = entriesAndEnd(tar.encoding, Buffer.concat([index, blobsFolder()]), entries);
+  return { file, size: await writeAt(await tar.handleOf(file), 0, chunks) };
+}
+
+async function publish(tar: StagedTar, { file, size }: Finished, path: string, splitSize?: number): Promise<void> {
+  const handle = await tar.handleOf(file);
+  const earlier = (await statIfPresent(path)) ?? (await statIfPresent(partPath(path, 0)));
+  const mode = earlier?.isFile() ? earlier.mode & 0o777 : undefined;
+  if (splitSize !== undefined) return publishSplit(handle, size, path, { splitSize, mode });
+  if (mode !== undefined) await handle.chmod(mode);
+  await handle.sync();
+  await replaceFile(join(tar.work.folder, file), path, tar.work.folder);
 }
 
 export function tarStaging(work: Work, options: TarStagingOptions): Staging {
-  const { gzip } = options;
-  const { span, stored, compact } = encoding(gzip);
-  const fixed = (data: Uint8Array): Chunks => stored(concat(data), data.length);
+  const encoding = options.gzip ? GZIP : PLAIN;
   const headRoom = Math.ceil(options.indexSize / BLOCK) * BLOCK + INDEX_ROOM;
-  const handles: Promise<FileHandle>[] = [];
-  const create = (file: string): Promise<FileHandle> => {
-    const opening = open(join(work.folder, file), "wx+");
-    handles.push(opening);
-    return opening;
+  const handles = new Map<string, Promise<FileHandle>>();
+  const tar: StagedTar = {
+    work,
+    encoding,
+    file: work.newFile(),
+    handleOf: (file) => cached(handles, file, () => open(join(work.folder, file), "wx+")),
+    headRoom,
+    spans: new Map(),
+    end: encoding.span(headRoom),
+    atEnd: createLimiter(1),
   };
-  const file = work.newFile();
-  const handle = lazy(() => create(file));
-  const spans = new Map<string, number>();
-  let end = span(headRoom);
-  /** Held to reserve a place, and for the whole write of a blob whose length in the file is unknown. */
-  const atEnd = createLimiter(1);
-
-  async function writeEntry(start: number, incoming: Incoming, data: Chunks): Promise<number> {
-    const offset = start + span(fileHeader(incoming.provisionalName, 0).length);
-    const onWritten = incoming.begin({ file, offset, gzip });
-    const dataEnd = offset + (await writeAt(await handle(), offset, data, { onWritten }));
-    const { name, size } = incoming.finish();
-    await writeAt(await handle(), start, fixed(fileHeader(name, size)));
-    const entryEnd = dataEnd + (await writeAt(await handle(), dataEnd, fixed(paddingFor(size))));
-    spans.set(name, entryEnd - start);
-    return entryEnd;
-  }
-
-  async function stage(incoming: Incoming): Promise<void> {
-    const { size } = incoming;
-    const peeked = gzip && size !== undefined && size > SMALL_BLOB ? await peek(incoming.chunks, 4) : undefined;
-    const chunks = peeked?.chunks ?? incoming.chunks;
-    if (size === undefined || (peeked && !isCompressed(peeked.head))) {
-      return atEnd(async () => void (end = await writeEntry(end, incoming, compact(chunks))));
-    }
-    const length = span(fileHeader(incoming.provisionalName, 0).length) + span(size) + span(paddingFor(size).length);
-    const start = await atEnd(async () => {
-      end += length;
-      return end - length;
-    });
-    await writeEntry(start, incoming, stored(chunks, size));
-  }
-
-  /** Entries one after the other, then the end of the tar. Runs of compressible ones share their deflate blocks. */
-  async function* entriesAndEnd(start: Uint8Array, entries: Iterable<[string, Bytes]>): Chunks {
-    let run: (Chunks | Uint8Array)[] = [start];
-    const joined = async function* (parts: typeof run): Chunks {
-      for (const part of parts) yield* concat(part);
-    };
-    for (const [name, bytes] of entries) {
-      if (gzip && bytes.size > 4096 && isCompressed(await readRange(bytes, 0, 4))) {
-        yield* compact(joined([...run, fileHeader(name, bytes.size)]));
-        yield* stored(bytes.open(), bytes.size);
-        run = [paddingFor(bytes.size)];
-      } else run.push(plainEntry(name, bytes));
-    }
-    yield* compact(joined([...run, TAR_END]));
-  }
-
-  async function complete(contents: Contents): Promise<{ file: string; handle: FileHandle; size: number }> {
-    const { head, staged } = contents;
-    const kept: [string, Bytes][] = [];
-    for (const name of contents.kept) kept.push([name, await contents.readKept(name)]);
-    const index = await readAll(
-      concat(...head.map(([name, data]) => plainEntry(name, bufferBytes(data)))),
-      Infinity,
-      "the index",
-    );
-    const stagedSpan = staged.reduce((sum, name) => sum + spans.get(name)!, 0);
-    const spare = headRoom - index.length - BLOCK;
-    const hasNoGaps = span(headRoom) + stagedSpan === end;
-    if (stagedSpan > SMALL_ARCHIVE && hasNoGaps && spare >= 2 * BLOCK && spare <= 2 * INDEX_ROOM) {
-      await writeAt(await handle(), 0, fixed(Buffer.concat([index, filler(spare), blobsFolder()])));
-      const size = end + (await writeAt(await handle(), end, entriesAndEnd(new Uint8Array(0), kept)));
-      // A write at the end that failed may have left bytes there.
-      await (await handle()).truncate(size);
-      return { file, handle: await handle(), size };
-    }
-    const entries = [...kept];
-    for (const name of staged) entries.push([name, await options.read(name)]);
-    entries.sort(([a], [b]) => (a < b ? -1 : 1));
-    const tight = work.newFile();
-    const output = await create(tight);
-    return {
-      file: tight,
-      handle: output,
-      size: await writeAt(output, 0, entriesAndEnd(Buffer.concat([index, blobsFolder()]), entries)),
-    };
-  }
-
   return {
-    stage,
-    async publish(path, contents) {
-      const result = await complete(contents);
-      const earlier = (await statIfPresent(path)) ?? (await statIfPresent(partPath(path, 0)));
-      const mode = earlier?.isFile() ? earlier.mode & 0o777 : undefined;
-      const { splitSize } = options;
-      if (splitSize !== undefined) return publishSplit(result.handle, result.size, path, { splitSize, mode });
-      if (mode !== undefined) await result.handle.chmod(mode);
-      await result.handle.sync();
-      await replaceFile(join(work.folder, result.file), path, work.folder);
-    },
+    stage: (incoming) => stage(tar, incoming),
+    publish: async (path, contents) => publish(tar, await finish(tar, contents, options), path, options.splitSize),
     async close() {
-      for (const opened of await Promise.allSettled(handles))
+      for (const opened of await Promise.allSettled(handles.values()))
         if (opened.status === "fulfilled") await opened.value.close();
     },
   };
