@@ -1,4 +1,4 @@
-import { messageOf, OcmError } from "./errors.ts";
+import { messageOf, OcmError, orNothing } from "./errors.ts";
 
 /** A JSON value. Integers beyond 2^53 are bigints, so that they keep their digits. */
 export type Json = null | boolean | number | bigint | string | Json[] | JsonObject;
@@ -42,6 +42,12 @@ export function parseJson(text: string, what: string): Json {
   } catch (error) {
     throw new OcmError("invalid", `${what} is not valid JSON: ${messageOf(error)}`, { cause: error });
   }
+}
+
+/** The object that a text holds, if it holds one. There is no error, whose message could quote a secret. */
+export function objectInText(text: string): JsonObject | undefined {
+  const value = orNothing((): unknown => JSON.parse(text));
+  return isObject(value) ? value : undefined;
 }
 
 /** Orders strings by their UTF-8 bytes, as Go does. */

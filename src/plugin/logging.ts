@@ -3,7 +3,7 @@ import { rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { createInterface } from "node:readline";
 import { ifAbsent } from "../base/files.ts";
-import { getOwn, isObject, type JsonObject } from "../base/json.ts";
+import { getOwn, type JsonObject, objectInText } from "../base/json.ts";
 import type { LogLevel, LogRecord } from "../base/log.ts";
 import { partialPath } from "../base/partial.ts";
 import { logConfigOf } from "../config/logging.ts";
@@ -17,18 +17,9 @@ const LEVELS: Record<string, LogLevel> = {
   trace: "trace",
 };
 
-function fieldsIn(line: string): JsonObject {
-  try {
-    const value: unknown = JSON.parse(line);
-    return isObject(value) ? value : { msg: line };
-  } catch {
-    return { msg: line };
-  }
-}
-
 /** A line of JSON keeps its level, realm and fields. Any other is a warning, so that it is shown. */
 function recordOf(line: string, plugin: string): LogRecord {
-  const { level, realm, msg, time: _, ...fields } = fieldsIn(line);
+  const { level, realm, msg, time: _, ...fields } = objectInText(line) ?? { msg: line };
   const shown = Object.entries(fields).map(([key, value]) => [
     key,
     typeof value === "string" ? value : JSON.stringify(value),

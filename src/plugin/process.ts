@@ -4,7 +4,7 @@ import type { Writable } from "node:stream";
 import { release } from "../base/buffers.ts";
 import type { Chunks } from "../base/content.ts";
 import { OcmError, systemCode } from "../base/errors.ts";
-import { isObject } from "../base/json.ts";
+import { objectInText } from "../base/json.ts";
 import type { Settings } from "../config/settings.ts";
 import { PLUGIN_LIMITS } from "./limits.ts";
 
@@ -40,12 +40,8 @@ function cannotStart(path: string, error: unknown): OcmError {
 
 /** The TEXT of `{"error": TEXT}`. */
 function errorIn(text: string): string | undefined {
-  try {
-    const value: unknown = JSON.parse(text);
-    return isObject(value) && typeof value.error === "string" ? value.error : undefined;
-  } catch {
-    return undefined;
-  }
+  const error = objectInText(text)?.error;
+  return typeof error === "string" ? error : undefined;
 }
 
 function failureOf({ exitCode, signalCode }: ChildProcess, said: string, conceal: Launch["conceal"]): OcmError {

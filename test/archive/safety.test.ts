@@ -36,6 +36,13 @@ describe("a folder that is no archive", () => {
   });
 });
 
+it("clears what a killed change of form left beside a directory", async () => {
+  const space = workspace({ ".ctf.ocm-work/next": "half an archive" });
+  mkdirSync(space.path("ctf"));
+  await build(space.path("ctf"), [named("app")]);
+  expect(readdirSync(space.dir)).toEqual(["ctf"]);
+});
+
 describe("a downloaded version", () => {
   const download = (from, to) =>
     withClient(async (client) => downloadVersion(client, await (await client.openRepository(from)).find(APP), to));

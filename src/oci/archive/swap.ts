@@ -34,11 +34,13 @@ export async function replaceFile(next: string, path: string, workFolder: string
   await syncFolder(dirname(path));
 }
 
-/** After a crash between the two renames the former archive comes back; after a later one, it goes. */
+/** After a crash between the two renames the former archive comes back; after any other, what it left goes. */
 export async function finishSwap(path: string, options: LockOptions): Promise<void> {
   const folder = workFolderOf(path, false);
   const former = join(folder, FORMER);
-  if (!(await statIfPresent(former))) return;
+  // A directory has its work folder inside, so one beside it stems from a change of form.
+  const trace = (await statIfPresent(path))?.isDirectory() ? folder : former;
+  if (!(await statIfPresent(trace))) return;
   const work = await openWork(folder, options);
   try {
     if (!(await statIfPresent(path))) await rename(former, path).catch(ifAbsent);

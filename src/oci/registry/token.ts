@@ -1,5 +1,5 @@
 import { OcmError } from "../../base/errors.ts";
-import { isObject, type JsonObject } from "../../base/json.ts";
+import { objectInText } from "../../base/json.ts";
 import type { Credentials } from "../../config/settings.ts";
 import type { HttpRequest, HttpResponse } from "../../http/types.ts";
 import { basicAuthorization, displayUrl } from "../../http/url.ts";
@@ -60,18 +60,8 @@ export async function orderToken(
   return send(withPassword(order));
 }
 
-function replyFrom(bytes: Buffer): JsonObject {
-  try {
-    const reply: unknown = JSON.parse(String(bytes));
-    return isObject(reply) ? reply : {};
-  } catch {
-    // The parser's message would quote the text, which may be a token.
-    return {};
-  }
-}
-
 export async function readToken(response: HttpResponse): Promise<Token> {
-  const reply = replyFrom(await response.bytes(TOKEN_REPLY_BYTES));
+  const reply = objectInText(String(await response.bytes(TOKEN_REPLY_BYTES))) ?? {};
   const token = reply.token || reply.access_token;
   if (typeof token !== "string" || token === "")
     throw new OcmError("denied", `the token service ${displayUrl(response.url)} answered without a token`);
