@@ -1,5 +1,15 @@
 import { spawnSync } from "node:child_process";
-import { chmodSync, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, statSync, symlinkSync } from "node:fs";
+import {
+  chmodSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { bytesContent, measure } from "../../src/base/content.ts";
@@ -34,6 +44,16 @@ describe("a folder that is no archive", () => {
     expect(readdirSync(join(path, "blobs"))).toEqual(blobs);
     expect(await intactVersions(await build(path, [named("lib", 2)], { empty: true }))).toEqual(["lib:1.0.0"]);
   });
+});
+
+it("keeps a file that was put into a new directory before its first commit", async () => {
+  const space = workspace();
+  await withClient(async (client) => {
+    const repository = await client.openRepository(space.path("ctf"), WRITE);
+    writeFileSync(space.path("ctf/README"), "for the receiver");
+    await addComponentVersions(client, repository, [named("app")]);
+  });
+  expect(space.read("ctf/README")).toBe("for the receiver");
 });
 
 it("clears what a killed change of form left beside a directory", async () => {

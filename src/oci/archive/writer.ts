@@ -5,7 +5,7 @@ import type { Chunks, Content } from "../../base/content.ts";
 import { type Digest, digestOf } from "../../base/digest.ts";
 import { about, OcmError, systemCode } from "../../base/errors.ts";
 import { directoryStaging } from "./directory-staging.ts";
-import { type ArchiveFiles, openFiles, TRANSPORT_INDEX } from "./files.ts";
+import { type ArchiveFiles, directoryFiles, openFiles, TRANSPORT_INDEX } from "./files.ts";
 import { type Place, type PlaceOptions, takePlace } from "./place.ts";
 import type { Contents, Staging } from "./staging.ts";
 import { tarStaging } from "./tar-staging.ts";
@@ -37,6 +37,8 @@ interface Writing {
   name: string;
   place: Place;
   signal: AbortSignal;
+  /** A folder that is no archive yet. What someone puts there before the first commit stays. */
+  newFolder?: ArchiveFiles;
   /** The archive as of the last commit. */
   committed: () => Promise<ArchiveFiles | undefined>;
   /** Readers may still use the files of earlier commits, so all stay open until the end. */
@@ -107,7 +109,7 @@ async function contentsOf(
 ): Promise<Contents> {
   const staged = [...writing.staged.keys()].filter(wanted);
   const replaced = new Set([...head.map(([name]) => name), ...staged]);
-  const old = await writing.committed();
+  const old = (await writing.committed()) ?? writing.newFolder;
   const kept = ((await old?.names()) ?? []).filter((name) => !replaced.has(name) && wanted(name));
   return { head, staged, kept, readKept: async (name) => (await old!.get(name))! };
 }
@@ -143,6 +145,7 @@ async function startWriting(name: string, options: WriterOptions): Promise<Writi
     name,
     place,
     signal: options.signal,
+    newFolder: place.format === "directory" && !options.empty ? directoryFiles(name) : undefined,
     committed: async () => start,
     opened: place.found ? [place.found] : [],
     staging: newStaging(place, staged, indexSize),
