@@ -44,14 +44,15 @@ async function startRelay(registry) {
   const relay = { stallAt: undefined, bytes: 0 };
   const server = await startServer((incoming, response) => {
     const { method, headers, url } = incoming;
-    const onward = request(registry.url + url, { method, headers }, async (answer) => {
+    const passOn = async (answer) => {
       const body = Buffer.concat(await answer.toArray());
       response.writeHead(answer.statusCode, answer.headers);
       if (url.includes("/blobs/")) relay.bytes += body.length;
       if (relay.stallAt && url.endsWith(relay.stallAt) && method === "GET")
         response.write(body.subarray(0, body.length / 2));
       else response.end(body);
-    });
+    };
+    const onward = request(registry.url + url, { method, headers }, (answer) => void passOn(answer));
     incoming.pipe(onward.on("error", () => response.destroy()));
   });
   return Object.assign(relay, { url: server.url });
