@@ -184,6 +184,7 @@ export async function writeFileAtomic(
     await rm(partial, { force: true });
     throw error;
   }
+  await syncFolder(dirname(target));
 }
 
 /** A rename would put a file in the place of `/dev/null` or a pipe. */

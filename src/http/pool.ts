@@ -1,7 +1,7 @@
 import type { Agent } from "node:http";
 import type { OnReadOpts, Socket } from "node:net";
 import type { SecureContext } from "node:tls";
-import { cached, createLimiter, type Limiter } from "../base/concurrency.ts";
+import { cached, cachedUnlessFailed, createLimiter, type Limiter } from "../base/concurrency.ts";
 import type { Environment } from "./proxy.ts";
 import type { HostSettings, TlsOptions } from "./types.ts";
 
@@ -54,16 +54,6 @@ function largeReads(): { onread: OnReadOpts } {
   return { onread: { buffer, callback } };
 }
 
-/** Like `cached`, but a failure is not remembered. */
-function remembered<T>(cache: Map<string, Promise<T>>, key: string, make: () => Promise<T>): Promise<T> {
-  return cached(cache, key, () =>
-    make().catch((error: unknown) => {
-      cache.delete(key);
-      throw error;
-    }),
-  );
-}
-
 const trustKey = ({ ca, cert, key }: TlsOptions, env: Environment): string =>
   JSON.stringify([ca, cert, key, env.SSL_CERT_FILE, env.SSL_CERT_DIR, env.NODE_EXTRA_CA_CERTS]);
 
@@ -82,7 +72,7 @@ export function createHttpPool(): HttpPool {
     if (!secure) return new (await import("node:http")).Agent({ ...options, ...largeReads() });
     const { createSecureAgent, secureContextFor } = await import("./secure-agent.ts");
     const context = (wanted: TlsOptions): Promise<SecureContext> =>
-      remembered(contexts, trustKey(wanted, env), () => secureContextFor(wanted, env));
+      cachedUnlessFailed(contexts, trustKey(wanted, env), () => secureContextFor(wanted, env));
     const tunnel = proxy && {
       proxy,
       secureContext: proxy.protocol === "https:" ? await context({ ca: tls.ca }) : undefined,
@@ -105,7 +95,7 @@ export function createHttpPool(): HttpPool {
       const { secure, tunnel, tls, env, settings } = route;
       const trust = secure ? `${tunnel?.href} ${tls.insecure} ${trustKey(tls, env)}` : "plain";
       const key = `${settings.tcpKeepAlive} ${settings.idleConnTimeout} ${settings.tcpDialTimeout} ${trust}`;
-      return remembered(agents, key, () => createAgent(route));
+      return cachedUnlessFailed(agents, key, () => createAgent(route));
     },
     async close() {
       for (const agent of await Promise.allSettled(agents.values()))
