@@ -126,10 +126,14 @@ export async function createBed({
   if (snapshots.ca) await objects.add("Secret", "ocm-registry-tls-certs", { stringData: { "ca.crt": snapshots.ca } });
   const component = `acme.org/${namespace}`;
 
-  const snapshotOf = async (kind, name, within = objects) => {
-    const { status } = await within.ready(kind, name);
-    return within.ready("Snapshot", status.snapshotName, ({ spec }) => spec.digest === status.latestSnapshotDigest);
-  };
+  // Both are read again at each try, since the producer may have moved on between the two.
+  const snapshotOf = (kind, name, within = objects) =>
+    eventually(async () => {
+      const { status } = await within.ready(kind, name);
+      const snapshot = await within.ready("Snapshot", status.snapshotName);
+      expect(snapshot.spec.digest).toBe(status.latestSnapshotDigest);
+      return snapshot;
+    });
   /** The manifest and unpacked layer that the registry has for a Snapshot, or nothing. */
   const stored = ({ status }) => {
     const repository = snapshots.repositories.get(status.repositoryURL.split("/").at(-1));

@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { messageOf, OcmError, systemCode } from "../../base/errors.ts";
 import { parseJson } from "../../base/json.ts";
+import { runProgram } from "../../base/program.ts";
 import { parseWith } from "../../base/schema.ts";
 import { readTextFile } from "../../base/text.ts";
 import type { ExecPlugin, KubeConfig } from "./kubeconfig.ts";
@@ -62,7 +63,6 @@ async function runPlugin(
   config: KubeConfig,
   ca: string | undefined,
 ): Promise<v.InferOutput<typeof execCredential>["status"]> {
-  const { execFile } = await import("node:child_process");
   const what = `the kubeconfig's credential plugin ${plugin.command}`;
   const cluster = { server: config.server, "certificate-authority-data": ca && Buffer.from(ca).toString("base64") };
   const spec = { interactive: false, cluster: String(plugin.provideClusterInfo) === "true" ? cluster : undefined };
@@ -71,18 +71,14 @@ async function runPlugin(
     ...Object.fromEntries((plugin.env ?? []).map(({ name, value }) => [name, value])),
     KUBERNETES_EXEC_INFO: JSON.stringify({ apiVersion: plugin.apiVersion, kind: "ExecCredential", spec }),
   };
-  const output = await new Promise<string>((resolve, reject) => {
-    const child = execFile(
-      plugin.command,
-      plugin.args ?? [],
-      { env, timeout: PLUGIN_TIMEOUT_MS },
-      (error, out, err) => {
-        if (!error) return resolve(out);
-        const hint = (systemCode(error) === "ENOENT" && plugin.installHint?.trim()) || undefined;
-        reject(new OcmError("denied", `${what} failed: ${err.trim() || messageOf(error)}`, { details: { try: hint } }));
-      },
-    );
-    child.stdin?.end();
-  });
+  const {
+    error,
+    stdout: output,
+    stderr,
+  } = await runProgram(plugin.command, plugin.args ?? [], { env, timeout: PLUGIN_TIMEOUT_MS });
+  if (error) {
+    const hint = (systemCode(error) === "ENOENT" && plugin.installHint?.trim()) || undefined;
+    throw new OcmError("denied", `${what} failed: ${stderr.trim() || messageOf(error)}`, { details: { try: hint } });
+  }
   return parseWith(execCredential, parseJson(output, `the output of ${what}`), `the output of ${what}`).status;
 }
