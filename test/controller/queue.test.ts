@@ -12,7 +12,10 @@ function queueOf(durations = {}) {
   const queue = createQueue({
     workers: 1,
     patienceMs: 1000,
-    run: async (key) => void (started.push(key), await pause(durations[key] ?? 10)),
+    async run(key) {
+      started.push(key);
+      await pause(durations[key] ?? 10);
+    },
   });
   return { queue, started };
 }

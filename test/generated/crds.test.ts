@@ -79,7 +79,8 @@ const KINDS = {
 };
 
 /** A JSON Schema in the structural form that Kubernetes demands. */
-function structural({ $schema: _, propertyNames: __, properties, items, additionalProperties, required, ...schema }) {
+function structural(given) {
+  const { $schema: _, propertyNames: __, properties, items, additionalProperties, required, ...schema } = given;
   const open = schema.type === undefined || additionalProperties === true;
   return {
     ...schema,

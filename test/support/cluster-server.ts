@@ -12,7 +12,7 @@ import { FLUX_SOURCES, HELM_RELEASE, KUSTOMIZATION } from "../../src/controller/
 import { createKubeClient } from "../../src/controller/kube/client.ts";
 import { selfSigned } from "./server.ts";
 
-export const CRD = {
+const CRD = {
   apiVersion: "apiextensions.k8s.io/v1",
   kind: "CustomResourceDefinition",
   plural: "customresourcedefinitions",

@@ -61,7 +61,7 @@ export function objectsIn(kube, namespace, labels) {
     remove: (kind, name) => kube.delete(typeOf(kind), { namespace, name }),
     request: (kind, name, value = String(Math.random())) =>
       patch(kind, name, { metadata: { annotations: { "reconcile.fluxcd.io/requestedAt": value } } }),
-    ready: (kind, name, holds = (_) => true) => until(kind, name, (object) => isReady(object) && holds(object)),
+    ready: (kind, name, holds?) => until(kind, name, (object) => isReady(object) && (!holds || holds(object))),
     /** Waits for `Ready=False` with this reason, for the present spec, and gives the message. */
     async fails(kind, name, reason) {
       const failed = (object) => {
@@ -145,7 +145,16 @@ export async function createBed({
 
   const bed = {
     ...objects,
-    ...{ access, allow, kube, namespace, component, source, snapshots, snapshotOf, stored, contentOf },
+    access,
+    allow,
+    kube,
+    namespace,
+    component,
+    source,
+    snapshots,
+    snapshotOf,
+    stored,
+    contentOf,
     start: (
       args = [],
       {
@@ -171,7 +180,7 @@ export async function createBed({
       return { ...objectsIn(kube, `${namespace}-b`, { bed: namespace }), namespace: `${namespace}-b` };
     },
     /** Publishes a version of `component`, by default the small `application`. */
-    publish: async (version, resources?, { url = source.url, privateKey = undefined, ...fields } = {}) =>
+    publish: async (version, resources?, { url = source.url, privateKey, ...fields } = {}) =>
       publishTo(
         url,
         [{ name: component, version, resources: resources ?? (await application(version)), ...fields }],
