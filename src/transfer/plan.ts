@@ -3,7 +3,7 @@ import { cached, createLimiter, lazy } from "../base/concurrency.ts";
 import { about, isAbort, messageOf, OcmError } from "../base/errors.ts";
 import type { JsonObject } from "../base/json.ts";
 import { LIMITS } from "../base/limits.ts";
-import { versionKey } from "../model/identity.ts";
+import { referenceCycle, versionKey } from "../model/identity.ts";
 import type { Reference, VersionId } from "../model/types.ts";
 import { followReference, referencedId, requireVersion, tooDeep } from "../repository/lookup.ts";
 import { locateRepository } from "../repository/reference.ts";
@@ -170,14 +170,7 @@ function inOrder(steps: Map<string, Step>, roots: readonly TransferRoot[], recur
     if (ordered.has(step)) return;
     path.push(key);
     const loop = step.after.find((other) => path.includes(other));
-    if (loop && recursive)
-      fail(
-        step,
-        new OcmError(
-          "invalid",
-          `the references form a cycle: ${[...path.slice(path.indexOf(loop)), loop].join(" -> ")}`,
-        ),
-      );
+    if (loop && recursive) fail(step, referenceCycle([...path.slice(path.indexOf(loop)), loop]));
     if (path.length > LIMITS.referenceDepth + 1 && recursive) fail(step, tooDeep(step.id));
     step.after =
       path.length > LIMITS.referenceDepth + 1

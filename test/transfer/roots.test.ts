@@ -27,6 +27,19 @@ it("a version that does not exist leaves no target behind", async () => {
   expect(existsSync(path("copy"))).toBe(false);
 });
 
+it("an uploader cannot be asked for while uploads are off", async () => {
+  const { code, stderr } = await workspace().run(
+    "transfer",
+    "cv",
+    "--disable-uploads",
+    "--uploader",
+    "ocm/npmPackage=u",
+    "./ctf",
+    "./copy",
+  );
+  expect([code, stderr]).toEqual([1, expect.stringContaining("not both")]);
+});
+
 it("a faulty mapocirepo is refused before anything is copied", async () => {
   const { path } = await withArchive();
   const client = { attributes: { mapocirepo: { mode: "short" } } };

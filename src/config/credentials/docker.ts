@@ -1,7 +1,8 @@
 import * as v from "valibot";
 import { createLimiter, lazy } from "../../base/concurrency.ts";
-import { isAbort, OcmError, systemCode } from "../../base/errors.ts";
+import { OcmError, systemCode } from "../../base/errors.ts";
 import { getOwn, isObject, type Json, type JsonObject } from "../../base/json.ts";
+import { runProgram } from "../../base/program.ts";
 import { parseWith } from "../../base/schema.ts";
 import type { ConsumerIdentity, Credentials } from "../settings.ts";
 import { type CredentialContext, type CredentialRepository, type Offer, readLocalFile, requireLocal } from "./types.ts";
@@ -86,28 +87,16 @@ function storedLogin(server: string, auth: v.InferOutput<typeof authSchema>, whe
   return loginOf(server, { username, password, identityToken: auth.identitytoken, registryToken: auth.registrytoken });
 }
 
-async function runHelper(
-  program: string,
-  input: string,
-  { settings, signal }: CredentialContext,
-): Promise<{ error: Error | null; stdout: string; stderr: string }> {
-  const { execFile } = await import("node:child_process");
-  return new Promise((resolve, reject) => {
-    const options = { env: settings.env, signal, windowsHide: true };
-    const child = execFile(program, ["get"], options, (error, stdout, stderr) =>
-      isAbort(error) ? reject(error) : resolve({ error, stdout, stderr }),
-    );
-    // A helper may end without reading its input.
-    child.stdin?.on("error", () => {}).end(input);
-  });
-}
-
 async function askHelper(name: string, server: string, context: CredentialContext): Promise<Credentials | undefined> {
   const program = `docker-credential-${name}`;
   requireLocal(context, `run ${program}`);
   if (/[\\/]/.test(name)) throw new OcmError("invalid", `"${name}" is not the name of a Docker credential helper`);
   context.log({ level: "debug", realm: "ocm/credentials/dockerconfig", message: `asking ${program} for ${server}` });
-  const { error, stdout, stderr } = await runHelper(program, server, context);
+  const { error, stdout, stderr } = await runProgram(program, ["get"], {
+    input: server,
+    env: context.settings.env,
+    signal: context.signal,
+  });
   if (error && /credentials not found/i.test(stdout + stderr)) return undefined;
   if (error) {
     const isMissing = systemCode(error) === "ENOENT";

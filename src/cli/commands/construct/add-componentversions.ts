@@ -8,6 +8,7 @@ import { buildComponents } from "../../../construct/index.ts";
 import { readSpecifications } from "../../../construct/read.ts";
 import { versionKey } from "../../../model/identity.ts";
 import type { Scheme } from "../../../model/types.ts";
+import { isSplit } from "../../../oci/archive/split.ts";
 import type { ArchiveFormat } from "../../../oci/store.ts";
 import type { Client, Repository } from "../../../repository/types.ts";
 import { defineCommand, type Flags, type FlagValues } from "../../command.ts";
@@ -62,7 +63,7 @@ async function completeOptions(client: Client, flags: Values): Promise<CompleteO
 
 async function openTarget(client: Client, path: string, flags: Values): Promise<Repository> {
   const create = flags.create || flags.force;
-  if (!create && !(await statIfPresent(path)))
+  if (!create && !(await statIfPresent(path)) && !(await isSplit(path)))
     throw new OcmError("not-found", `the archive ${path} does not exist`, { details: { try: "--create" } });
   const options = { write: true, create, empty: flags.force, format: flags.type as ArchiveFormat | undefined };
   return client.openRepository({ type: "CommonTransportFormat", filePath: path }, options);

@@ -1,3 +1,4 @@
+import { OcmError } from "../../../base/errors.ts";
 import { writeFileAtomic } from "../../../base/files.ts";
 import { compareText, stringifyJson } from "../../../base/json.ts";
 import { selectIds } from "../../../repository/select.ts";
@@ -29,6 +30,8 @@ export const command = defineCommand({
   },
   async run(invocation) {
     const { client, args, flags } = invocation;
+    if (flags["disable-uploads"] && flags.uploader.length > 0)
+      throw new OcmError("usage", "give either --uploader or --disable-uploads, not both");
     const given = {
       ...(await copyOptions(client, flags)),
       ...(await deepOptions(client, flags)),
