@@ -71,7 +71,7 @@ test("the controller outlasts a restart of the API server in mid-work, with the 
   const expected = await rehearse(bed);
 
   await disturbInMidWork(bed, server.restart);
-  await eventually(async () => expect(await outcome(bed, "1.0.0")).toEqual(expected));
+  expect(await outcome(bed, "1.0.0")).toEqual(expected);
   await bed.change("ComponentVersion", "app", { version: { semver: "2.0.0" } });
   await outcome(bed, "2.0.0");
   expect(controller.child.exitCode).toBeNull();

@@ -1,14 +1,11 @@
 import { hasCode } from "../../base/errors.ts";
 import type { JsonObject } from "../../base/json.ts";
-import { SNAPSHOT, SNAPSHOT_FINALIZER } from "../api/types.ts";
+import { LEASE_NAME, SNAPSHOT, SNAPSHOT_FINALIZER } from "../api/types.ts";
 import type { KubeClient } from "../kube/client.ts";
 import { LEASE, SECRET } from "../kube/types.ts";
 import { chartCrds, chartValues, mergeValues, renderChart } from "./chart.ts";
 import { checkOwnership, installedObjects, listAll, nameOf, remove, type Target, waitFor } from "./cluster.ts";
 import { type ChartObject, CLUSTER_ROLE_BINDING, typeOf } from "./kinds.ts";
-
-/** The ending of the name of every shard's Lease. */
-const LEASE_ENDING = "f8b21459.ocm.software";
 
 /** What goes, beside the controller and its registry. */
 export interface Removal {
@@ -63,7 +60,7 @@ async function ownObjects(options: Target & Removal): Promise<ChartObject[]> {
     ({ kind }) => kind !== SECRET.kind || options.prerequisites,
   );
   const leases = (await listAll(kube, LEASE)).filter(
-    ({ metadata }) => metadata.namespace === namespace && metadata.name.endsWith(LEASE_ENDING),
+    ({ metadata }) => metadata.namespace === namespace && metadata.name.endsWith(LEASE_NAME),
   );
   return [...new Map([...named, ...labelled, ...leases].map((object) => [nameOf(object), object])).values()];
 }
