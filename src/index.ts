@@ -26,7 +26,7 @@ export type { Json, JsonObject } from "./base/json.ts";
 
 // Finding versions, and reading their content
 export { resolveResource } from "./repository/lookup.ts";
-export { type Selection, selectIds, selectVersions } from "./repository/select.ts";
+export { type SelectedId, type Selection, selectIds, selectVersions } from "./repository/select.ts";
 export { openArtifact } from "./access/index.ts";
 export { asContent } from "./repository/artifact.ts";
 export { bytesContent, type Content } from "./base/content.ts";
@@ -52,7 +52,7 @@ export {
 
 // Transferring
 export type { TransferOptions } from "./transfer/options.ts";
-export { planTransfer } from "./transfer/plan.ts";
+export { planTransfer, type TransferRoot } from "./transfer/plan.ts";
 export { type RunOptions, runTransfer } from "./transfer/run.ts";
 export type { TransferEvent, TransferPlan, TransferReport } from "./transfer/types.ts";
 

@@ -11,7 +11,7 @@ import { packageFile } from "./package.ts";
 /** For less, starting the thread costs more than it saves. */
 const BACKGROUND_FROM = 16 * 1024 * 1024;
 const SLOT_SIZE = 512 * 1024;
-const SLOTS = 12;
+const SLOTS = 8;
 
 export type SumKind = "sha256" | "crc32";
 
@@ -41,14 +41,14 @@ export function localSum(kind: SumKind): Sum {
 }
 
 interface Helper {
-  memory: Uint8Array;
+  memory: Buffer;
   free: number[];
   ask(request: SumRequest): Promise<string>;
   /** Settles when the oldest request has been answered. */
   oldest(): Promise<unknown>;
 }
 
-function helperOn(worker: Worker, memory: Uint8Array): Helper {
+function helperOn(worker: Worker, memory: Buffer): Helper {
   const waiting: { answer: Promise<string>; resolve: (sum: string) => void; reject: (error: unknown) => void }[] = [];
   let failure: unknown;
   worker.on("message", (sum: string) => {
@@ -77,7 +77,7 @@ const startHelper = lazy(async (): Promise<Helper | undefined> => {
   const [{ Worker }, { existsSync }] = await Promise.all([import("node:worker_threads"), import("node:fs")]);
   const file = packageFile("dist/workers/checksums.cjs");
   if (availableParallelism() < 2 || !existsSync(file)) return undefined;
-  const memory = new Uint8Array(new SharedArrayBuffer(SLOTS * SLOT_SIZE));
+  const memory = Buffer.from(new SharedArrayBuffer(SLOTS * SLOT_SIZE));
   return helperOn(
     new Worker(file, { workerData: memory, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 1 } }),
     memory,
@@ -93,7 +93,8 @@ function backgroundSum(kind: SumKind, helper: Helper): Sum {
       for (let at = 0; at < chunk.length; at += SLOT_SIZE) {
         while (helper.free.length === 0) await helper.oldest();
         const [start, part] = [helper.free.pop()!, chunk.subarray(at, at + SLOT_SIZE)];
-        helper.memory.set(part, start);
+        // Unlike `set`, this copies to shared memory at full speed.
+        helper.memory.fill(part, start, start + part.length);
         // A failure of the thread reaches the caller through `finish`.
         helper.ask({ id, kind, part: [start, start + part.length] }).then(
           () => helper.free.push(start),

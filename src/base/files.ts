@@ -10,7 +10,7 @@ import { partialPath } from "./partial.ts";
 const READ_SIZE = 512 * 1024;
 /** Below this size, a trip through the thread pool costs more than the read. */
 const DIRECT_READ_SIZE = 64 * 1024;
-const WRITE_SIZE = 512 * 1024;
+const WRITE_SIZE = 768 * 1024;
 const WRITE_DELAY_MS = 50;
 /** Syncing along the way lets the disk work while we do, and keeps the last sync short. */
 const SYNC_EVERY = 32 * 1024 * 1024;

@@ -12,7 +12,7 @@ import { tarStaging } from "./tar-staging.ts";
 import type { Draft, Work } from "./work.ts";
 
 const LARGE_BLOB = 1024 * 1024;
-const LARGE_AT_ONCE = 4;
+const LARGE_AT_ONCE = 3;
 const SMALL_AT_ONCE = 32;
 const DISK_FAULTS = ["ENOSPC", "EFBIG", "EDQUOT", "EROFS"];
 
@@ -52,7 +52,8 @@ interface Writing {
 
 /** Streams content, and tells its digest and size at the end. Content that has a digest checks itself. */
 async function* measured(content: Content, signal: AbortSignal, tell: (result: Measures) => void): Chunks {
-  const hash = content.digest ? undefined : await startSum("sha256", content.size);
+  // The layers in an artifact set keep this thread busy with their own digests.
+  const hash = content.digest ? undefined : await startSum("sha256", "ends" in content ? content.size : 0);
   let size = 0;
   for await (const chunk of content.open()) {
     signal.throwIfAborted();
