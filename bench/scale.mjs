@@ -34,7 +34,11 @@ function buildTree(size) {
     name: `acme.org/part${n}`,
     version: "1.0.0",
     provider: { name: "acme.org" },
-    resources: [0, 1, 2].map((k) => ({ name: `file${k}`, type: "plainText", input: { type: "utf8", text: `${n} ${k}\n`.repeat(50) } })),
+    resources: [0, 1, 2].map((k) => ({
+      name: `file${k}`,
+      type: "plainText",
+      input: { type: "utf8", text: `${n} ${k}\n`.repeat(50) },
+    })),
     references: Array.from({ length: FAN_OUT }, (_, k) => n * FAN_OUT + k + 1)
       .filter((child) => child < size)
       .map((child) => ({ name: `part${child}`, componentName: `acme.org/part${child}`, version: "1.0.0" })),
@@ -50,10 +54,16 @@ async function startRegistry() {
   await once(probe, "listening");
   const addr = `127.0.0.1:${probe.address().port}`;
   await once(probe.close(), "close");
-  const config = { version: "0.1", log: { level: "error" }, http: { addr }, storage: { filesystem: { rootdirectory: join(folder, "registry") } } };
+  const config = {
+    version: "0.1",
+    log: { level: "error" },
+    http: { addr },
+    storage: { filesystem: { rootdirectory: join(folder, "registry") } },
+  };
   writeFileSync(join(folder, "registry.json"), JSON.stringify(config));
   const child = spawn("docker-registry", ["serve", join(folder, "registry.json")], { stdio: "ignore" });
-  for (let tries = 0; tries < 100 && !(await fetch(`http://${addr}/v2/`).catch(() => undefined)); tries++) await sleep(50);
+  for (let tries = 0; tries < 100 && !(await fetch(`http://${addr}/v2/`).catch(() => undefined)); tries++)
+    await sleep(50);
   return { url: `http://${addr}`, child };
 }
 
@@ -63,13 +73,17 @@ const scenarios = {
   list: (size) => `get cv ./tree${size}`,
   verify: (size) => `verify cv --signature acme --public-key key.pub ./tree${size}//${ROOT}`,
   "transfer to a tgz": (size) => `transfer cv --recursive --type tgz ./tree${size}//${ROOT} ./out${++targets}`,
-  ...(registry && { "transfer to a registry": (size) => `transfer cv --recursive ./tree${size}//${ROOT} ${registry.url}/out${++targets}` }),
+  ...(registry && {
+    "transfer to a registry": (size) =>
+      `transfer cv --recursive ./tree${size}//${ROOT} ${registry.url}/out${++targets}`,
+  }),
 };
 
 try {
   run(ours, "create rsakeypair key.priv key.pub");
   SIZES.forEach(buildTree);
-  const row = (...cells) => console.log(cells.map((cell, i) => (i < 2 ? cell.padEnd(i ? 6 : 24) : cell.padStart(9))).join(""));
+  const row = (...cells) =>
+    console.log(cells.map((cell, i) => (i < 2 ? cell.padEnd(i ? 6 : 24) : cell.padStart(9))).join(""));
   row("scenario", "tool", ...SIZES.map((size) => `${size}: s`), "growth");
   for (const [scenario, lineFor] of Object.entries(scenarios)) {
     for (const [name, tool] of Object.entries(tools)) {

@@ -102,8 +102,8 @@ async function sendBody(request: ClientRequest, { body, url }: Hop, watchdog: Wa
     for (let start = 0; start < length; start += PIECE_BYTES) {
       if (request.destroyed) return;
       const sent = (error?: Error | null): void => {
- if (!error && start + PIECE_BYTES >= length) release(chunk);
-};
+        if (!error && start + PIECE_BYTES >= length) release(chunk);
+      };
       if (request.write(chunk.subarray(start, start + PIECE_BYTES), sent)) continue;
       watchdog.arm(limit);
       await drained(request);

@@ -11,14 +11,18 @@ import { placeInTarget } from "../transfer/image-names.ts";
  * An image inside an archive has no address. The result shows a repository's versions with the addresses that such
  * images get when they are transferred to `registry`, which is not contacted.
  */
-export function previewIn(client: Client, registry: string): { version: (version: ComponentVersion) => ComponentVersion; repository: (repository: Repository) => Repository } {
+export function previewIn(
+  client: Client,
+  registry: string,
+): { version: (version: ComponentVersion) => ComponentVersion; repository: (repository: Repository) => Repository } {
   const { spec } = locateRepository(registry, client.settings);
-  if (spec.type !== "OCIRegistry") throw new OcmError("usage", `${registry} is not a registry, so images get no address there`);
+  if (spec.type !== "OCIRegistry")
+    throw new OcmError("usage", `${registry} is not a registry, so images get no address there`);
 
   // A relative access would be read against the archive.
- const settings = { ...client.settings, attributes: { ...client.settings.attributes, preferrelativeaccess: false } };
+  const settings = { ...client.settings, attributes: { ...client.settings.attributes, preferrelativeaccess: false } };
 
- const withAddress = (component: string, resource: Resource): Resource => {
+  const withAddress = (component: string, resource: Resource): Resource => {
     const { access, digest } = resource;
     const local = isLocalAccess(access) ? localFields(access) : undefined;
     if (!local || !digest || !(isPackedType(local.mediaType) || isManifestType(local.mediaType))) return resource;

@@ -12,8 +12,16 @@ const COSIGN_SUFFIXES = ["sig", "att", "sbom"];
 
 async function attachedTo(store: Store, subject: Digest): Promise<Attached> {
   const listed = (await store.referrers?.(subject)) ?? [];
-  const tags = COSIGN_SUFFIXES.map((suffix) => `${subject.replace(":", "-")}.${suffix}`).filter((tag) => tag.length <= 128);
-  const candidates = [...listed.map(({ digest }) => digest).sort().map((digest) => ({ digest, tag: undefined })), ...tags.map((tag) => ({ digest: undefined, tag }))];
+  const tags = COSIGN_SUFFIXES.map((suffix) => `${subject.replace(":", "-")}.${suffix}`).filter(
+    (tag) => tag.length <= 128,
+  );
+  const candidates = [
+    ...listed
+      .map(({ digest }) => digest)
+      .sort()
+      .map((digest) => ({ digest, tag: undefined })),
+    ...tags.map((tag) => ({ digest: undefined, tag })),
+  ];
   const found = await mapParallel(candidates, 8, async ({ digest, tag }) => {
     const manifest = await store.resolve(digest ?? tag);
     return manifest ? [{ manifest, tag }] : [];

@@ -23,7 +23,12 @@ export interface ContentElement {
 export function contentElements(descriptor: ComponentDescriptor): ContentElement[] {
   return contentLists(descriptor).flatMap(([kind, elements]) => {
     const identities = identitiesOf(elements);
-    return elements.map((element, index) => ({ kind, index, element, key: `${kind} ${formatIdentity(identities[index]!)}` }));
+    return elements.map((element, index) => ({
+      kind,
+      index,
+      element,
+      key: `${kind} ${formatIdentity(identities[index]!)}`,
+    }));
   });
 }
 
@@ -39,21 +44,34 @@ export function isBound({ element }: ContentElement): boolean {
 /** Whether the options ask for a copy of content that lies elsewhere. */
 export function isAskedFor({ kind, element }: ContentElement, options: TransferOptions): boolean {
   const type = accessKind(element.access);
-  if (type.toLowerCase() === "none" || options.omitAccessTypes?.some((omitted) => [type, element.access.type].includes(omitted))) return false;
+  if (
+    type.toLowerCase() === "none" ||
+    options.omitAccessTypes?.some((omitted) => [type, element.access.type].includes(omitted))
+  )
+    return false;
   if (kind === "source") return options.copySources === true;
   return options.copyResources === true || (options.copyLocalResources === true && element.relation === "local");
 }
 
 /** An element's content, with the name that it should get. */
-export async function openElement(client: Client, version: ComponentVersion, { element }: ContentElement): Promise<Artifact> {
+export async function openElement(
+  client: Client,
+  version: ComponentVersion,
+  { element }: ContentElement,
+): Promise<Artifact> {
   const artifact = await openArtifact(client, element.access, version);
   if (isLocalAccess(element.access) || artifact.kind !== "graph" || !artifact.hint) return artifact;
   return { ...artifact, hint: withoutSubPath(artifact.hint, version.repository.spec) };
 }
 
 /** Adds an image's referrers if they are asked for, or if an archive holds them beside an unpacked image. */
-export async function includeReferrers(artifact: Artifact, version: ComponentVersion, asked: boolean): Promise<Artifact> {
-  const inArchive = isArchiveStorage(version.repository.storage) && artifact.kind === "graph" && artifact.store.origin === undefined;
+export async function includeReferrers(
+  artifact: Artifact,
+  version: ComponentVersion,
+  asked: boolean,
+): Promise<Artifact> {
+  const inArchive =
+    isArchiveStorage(version.repository.storage) && artifact.kind === "graph" && artifact.store.origin === undefined;
   return artifact.kind === "graph" && (asked || inArchive) ? withReferrers(artifact) : artifact;
 }
 

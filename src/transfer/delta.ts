@@ -14,7 +14,15 @@ import { asGraph, isLocalAccess } from "../repository/artifact.ts";
 import { closureOf, referencedId } from "../repository/lookup.ts";
 import type { Artifact, Client, ComponentVersion, Repository } from "../repository/types.ts";
 import { compareDescriptors } from "./compare.ts";
-import { type ContentElement, contentElements, isAskedFor, isBound, mustStayBytes, nameOfElement, openElement } from "./content.ts";
+import {
+  type ContentElement,
+  contentElements,
+  isAskedFor,
+  isBound,
+  mustStayBytes,
+  nameOfElement,
+  openElement,
+} from "./content.ts";
 import type { TransferOptions } from "./options.ts";
 
 const AT_ONCE = 16;
@@ -26,7 +34,8 @@ export function deltaOf({ storage }: Repository): Delta | undefined {
 /** An element's content as a graph, if it may be taken apart, else as a blob. A delta's own gaps do not matter here. */
 async function partsOf(client: Client, version: ComponentVersion, item: ContentElement): Promise<Artifact> {
   const artifact = await openElement(client, version, item);
-  const isGap = isLocalAccess(item.element.access) && artifact.kind === "blob" && !(await version.hasLocal(item.element.access));
+  const isGap =
+    isLocalAccess(item.element.access) && artifact.kind === "blob" && !(await version.hasLocal(item.element.access));
   const graph = isGap || (await mustStayBytes(item, artifact)) ? undefined : await asGraph(artifact);
   return graph ? { ...graph, kind: "graph", hint: artifact.hint } : artifact;
 }
@@ -54,13 +63,20 @@ function deltaTarget(target: Repository): ArchiveStorage {
     });
   }
   if (storage.index().entries.length > 0 && !storage.index().delta) {
-    throw new OcmError("conflict", `${location} is a whole archive, and a delta cannot be added to it`, { details: { try: "a new archive" } });
+    throw new OcmError("conflict", `${location} is a whole archive, and a delta cannot be added to it`, {
+      details: { try: "a new archive" },
+    });
   }
   return storage;
 }
 
 /** An archive is taken as it is. A version in a registry stands for its delivery with the same options. */
-export async function readBaseline(client: Client, since: readonly ComponentVersion[], target: Repository, options: TransferOptions): Promise<Baseline> {
+export async function readBaseline(
+  client: Client,
+  since: readonly ComponentVersion[],
+  target: Repository,
+  options: TransferOptions,
+): Promise<Baseline> {
   const storage = deltaTarget(target);
   const isDelivery = (version: ComponentVersion): boolean => version.repository.spec.type !== "OCIRegistry";
   const remote = since.filter((version) => !isDelivery(version));
@@ -85,11 +101,14 @@ export async function readBaseline(client: Client, since: readonly ComponentVers
   const holders = new Map(held.flat().reverse());
 
   const needs = new Map(storage.index().delta?.needs.map((need) => [versionKey(need), need]));
-  const need = ({ name, version }: VersionId): string[] => cached(needs, versionKey({ name, version }), () => ({ name, version, elements: [] })).elements;
+  const need = ({ name, version }: VersionId): string[] =>
+    cached(needs, versionKey({ name, version }), () => ({ name, version, elements: [] })).elements;
   return {
     coversVersion(id, descriptor) {
       const earlier = descriptors.get(versionKey(id));
-      const covered = earlier ? !descriptor || compareDescriptors(descriptor, earlier).kind === "none" : implied.has(versionKey(id));
+      const covered = earlier
+        ? !descriptor || compareDescriptors(descriptor, earlier).kind === "none"
+        : implied.has(versionKey(id));
       if (covered) need(id);
       return covered;
     },
@@ -104,11 +123,21 @@ export async function readBaseline(client: Client, since: readonly ComponentVers
       return { artifact, omit };
     },
     record() {
-      const referenced = new Set(versions.flatMap(({ descriptor }) => descriptor.references.map(referencedId).map(versionKey)));
-      const tops = [...(storage.index().delta?.since ?? []), ...since.map(({ descriptor }) => descriptor).filter((id) => !referenced.has(versionKey(id)))];
-      const sorted = <T extends VersionId>(ids: T[]): T[] => [...new Map(ids.map((id) => [versionKey(id), id]))].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, id]) => id);
+      const referenced = new Set(
+        versions.flatMap(({ descriptor }) => descriptor.references.map(referencedId).map(versionKey)),
+      );
+      const tops = [
+        ...(storage.index().delta?.since ?? []),
+        ...since.map(({ descriptor }) => descriptor).filter((id) => !referenced.has(versionKey(id))),
+      ];
+      const sorted = <T extends VersionId>(ids: T[]): T[] =>
+        [...new Map(ids.map((id) => [versionKey(id), id]))].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, id]) => id);
       for (const { elements: keys } of needs.values()) keys.sort();
-      if (needs.size > 0) storage.markAsDelta({ since: sorted(tops.map(({ name, version }) => ({ name, version }))), needs: sorted([...needs.values()]) });
+      if (needs.size > 0)
+        storage.markAsDelta({
+          since: sorted(tops.map(({ name, version }) => ({ name, version }))),
+          needs: sorted([...needs.values()]),
+        });
     },
   };
 }
@@ -135,9 +164,13 @@ export interface Base {
 
 function baseIsMissing(delta: Delta, source: Repository, target: Repository, lacking: string): OcmError {
   const deliveries = delta.since.map(versionKey).join(", ");
-  return new OcmError("not-found", `${source.location} is a delta that builds on ${deliveries}, but ${target.location} lacks ${lacking}`, {
-    details: { try: `import the delivery of ${deliveries} first` },
-  });
+  return new OcmError(
+    "not-found",
+    `${source.location} is a delta that builds on ${deliveries}, but ${target.location} lacks ${lacking}`,
+    {
+      details: { try: `import the delivery of ${deliveries} first` },
+    },
+  );
 }
 
 /** Fails unless the target has all that the delta needs. */
@@ -148,18 +181,26 @@ export async function openBase(client: Client, source: Repository, delta: Delta,
     if (!version) throw baseIsMissing(delta, source, target, versionKey(need));
     const items = contentElements(version.descriptor).filter((item) => need.elements.includes(item.key));
     await mapParallel(items, AT_ONCE, async (item) => {
-      const artifact = await concerning(`${nameOfElement(item)} of ${versionKey(need)} in ${target.location}`, () => partsOf(client, version, item));
+      const artifact = await concerning(`${nameOfElement(item)} of ${versionKey(need)} in ${target.location}`, () =>
+        partsOf(client, version, item),
+      );
       for (const digest of await digestsIn(artifact, item)) lenders.set(digest, artifact);
     });
   });
   const lenderOf = async (blob: Pick<Descriptor, "digest"> & Partial<Descriptor>): Promise<Artifact> => {
     const lender = lenders.get(blob.digest);
-    const isThere = lender && (!lender.store || blob.size === undefined || (await lender.store.exists({ mediaType: "", size: blob.size, ...blob })));
+    const isThere =
+      lender &&
+      (!lender.store ||
+        blob.size === undefined ||
+        (await lender.store.exists({ mediaType: "", size: blob.size, ...blob })));
     if (!isThere) throw baseIsMissing(delta, source, target, `its blob ${blob.digest}`);
     return lender;
   };
   const read = (lender: Artifact, blob: Descriptor): ReturnType<Store["fetch"]> =>
-    lender.kind === "graph" ? lender.store.fetch(blob) : { ...verified(lender.content, blob, `blob ${blob.digest}`), mediaType: blob.mediaType };
+    lender.kind === "graph"
+      ? lender.store.fetch(blob)
+      : { ...verified(lender.content, blob, `blob ${blob.digest}`), mediaType: blob.mediaType };
 
   const needed = new Set(delta.needs.map(versionKey));
   return {
@@ -170,11 +211,22 @@ export async function openBase(client: Client, source: Repository, delta: Delta,
         const { mediaType, digest, size } = artifact.content;
         if (!digest || size === undefined || (await version.hasLocal(item.element.access))) return artifact;
         const lender = await lenderOf({ digest, size });
-        return { kind: "blob", content: read(lender, { mediaType, digest, size }), store: lender.store, hint: artifact.hint };
+        return {
+          kind: "blob",
+          content: read(lender, { mediaType, digest, size }),
+          store: lender.store,
+          hint: artifact.hint,
+        };
       }
       const { blobs } = await walkGraph(artifact);
       const present = await presenceIn(artifact.store, blobs);
-      const gaps = new Map(await mapParallel(blobs.filter((blob) => !present.get(blob.digest)), AT_ONCE, async (blob) => [blob.digest, await lenderOf(blob)] as const));
+      const gaps = new Map(
+        await mapParallel(
+          blobs.filter((blob) => !present.get(blob.digest)),
+          AT_ONCE,
+          async (blob) => [blob.digest, await lenderOf(blob)] as const,
+        ),
+      );
       const store: Store = {
         ...artifact.store,
         fetch: (blob) => read(gaps.get(blob.digest) ?? artifact, blob),

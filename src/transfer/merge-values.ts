@@ -31,12 +31,17 @@ const ALGORITHMS: Record<string, Algorithm> = {
     const merged = { ...asMap(inbound) };
     for (const [key, value = null] of Object.entries(asMap(local))) {
       const other = getOwn(merged, key);
-      setOwn(merged, key, other === undefined || sameJson(value, other) ? value : await onClash(value, other, `the entry ${key}`));
+      setOwn(
+        merged,
+        key,
+        other === undefined || sameJson(value, other) ? value : await onClash(value, other, `the entry ${key}`),
+      );
     }
     return merged;
   },
   async mapListMerge(local, inbound, { keyField }, onClash) {
-    const idOf = (entry: Json): Json | undefined => getOwn(asMap(entry), typeof keyField === "string" && keyField ? keyField : "name");
+    const idOf = (entry: Json): Json | undefined =>
+      getOwn(asMap(entry), typeof keyField === "string" && keyField ? keyField : "name");
     const merged = [...asList(inbound)];
     const positions = new Map(merged.map((entry, i) => [keyOf(idOf(entry) ?? entry), i]));
     for (const entry of asList(local)) {
@@ -51,10 +56,17 @@ const ALGORITHMS: Record<string, Algorithm> = {
 };
 
 /** Joins the target's value (`local`) with the inbound one. */
-export async function mergeValues(client: Client, { algorithm, config: given }: MergeSpec, local: Json, inbound: Json): Promise<Json> {
+export async function mergeValues(
+  client: Client,
+  { algorithm, config: given }: MergeSpec,
+  local: Json,
+  inbound: Json,
+): Promise<Json> {
   const name = algorithm || "default";
   const builtIn = getOwn(ALGORITHMS, name);
-  const other = getOwn(client.extensions.mergeAlgorithms, name) ?? (builtIn ? undefined : getOwn((await client.plugins()).mergeAlgorithms, name));
+  const other =
+    getOwn(client.extensions.mergeAlgorithms, name) ??
+    (builtIn ? undefined : getOwn((await client.plugins()).mergeAlgorithms, name));
   if (other) return other(local, inbound, given);
   if (!builtIn) throw new OcmError("unsupported", `the merge algorithm ${name} is unknown`);
   const config = isObject(given) ? given : {};

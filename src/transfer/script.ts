@@ -23,10 +23,19 @@ export interface ScriptAnswer {
 }
 
 /** The script in a file, the configured one of a name, or without either the configured `default`. */
-export async function findScript(settings: Settings, { file, name }: { file?: string; name?: string }): Promise<TransferScript | undefined> {
-  if (file !== undefined && name !== undefined) throw new OcmError("usage", "give either --script or --scriptFile, not both");
+export async function findScript(
+  settings: Settings,
+  { file, name }: { file?: string; name?: string },
+): Promise<TransferScript | undefined> {
+  if (file !== undefined && name !== undefined)
+    throw new OcmError("usage", "give either --script or --scriptFile, not both");
   if (file !== undefined) return { template: await readTextFile(file), file };
-  const scripts = Object.assign({}, ...entriesOf(settings, "scripts.ocm").map(({ value }) => value.scripts).filter(isObject)) as JsonObject;
+  const scripts = Object.assign(
+    {},
+    ...entriesOf(settings, "scripts.ocm")
+      .map(({ value }) => value.scripts)
+      .filter(isObject),
+  ) as JsonObject;
   const entry = getOwn(scripts, name ?? "default");
   if (entry === undefined && name === undefined) return undefined;
   if (entry === undefined) {
@@ -40,23 +49,44 @@ export async function findScript(settings: Settings, { file, name }: { file?: st
   throw new OcmError("invalid", `the script ${name ?? "default"} needs one of the fields path and script`);
 }
 
-const labelValues = (labels: Label[] = []): JsonObject => Object.fromEntries(labels.map(({ name, value }) => [name, value]));
+const labelValues = (labels: Label[] = []): JsonObject =>
+  Object.fromEntries(labels.map(({ name, value }) => [name, value]));
 
 export function componentValues({ name, version, provider, labels }: ComponentDescriptor): JsonObject {
-  return { name, version, provider: { name: provider.name, labels: labelValues(provider.labels) }, labels: labelValues(labels) };
+  return {
+    name,
+    version,
+    provider: { name: provider.name, labels: labelValues(provider.labels) },
+    labels: labelValues(labels),
+  };
 }
 
-export function elementValues({ name, version, extraIdentity, labels, type, componentName }: Element & { type?: string; componentName?: string }): JsonObject {
+export function elementValues({
+  name,
+  version,
+  extraIdentity,
+  labels,
+  type,
+  componentName,
+}: Element & { type?: string; componentName?: string }): JsonObject {
   return { name, version, extraIdentity: extraIdentity ?? {}, labels: labelValues(labels), type, componentName };
 }
 
 function isYes(value: Json | undefined, file: string): boolean {
   if (typeof value === "string") return !["", "false", "f", "0"].includes(value.toLowerCase());
   if (value !== undefined && (typeof value !== "object" || value === null)) return Boolean(value);
-  throw new OcmError("invalid", `${file}: the field process must be true or false, but is ${value === undefined ? "missing" : stringifyJson(value)}`);
+  throw new OcmError(
+    "invalid",
+    `${file}: the field process must be true or false, but is ${value === undefined ? "missing" : stringifyJson(value)}`,
+  );
 }
 
-export async function askScript(settings: Settings, script: TransferScript, mode: ScriptMode, values: JsonObject): Promise<ScriptAnswer> {
+export async function askScript(
+  settings: Settings,
+  script: TransferScript,
+  mode: ScriptMode,
+  values: JsonObject,
+): Promise<ScriptAnswer> {
   const { evaluateSpiff } = await import("../template/spiff/index.ts");
   const { template, file } = script;
   // The user chose the script, so it may do what a constructor may.

@@ -26,7 +26,8 @@ async function addingTo(open, { size = 100, isNew = false } = {}) {
   reset();
   await transfer({ INTERRUPT_LOG: space.path("steps") });
   const steps = readFileSync(space.path("steps"), "utf8").split("\n").slice(0, -1);
-  const hidden = () => readdirSync(space.path("out"), { recursive: true }).filter((name) => /(^|[\\/])\./.test(String(name)));
+  const hidden = () =>
+    readdirSync(space.path("out"), { recursive: true }).filter((name) => /(^|[\\/])\./.test(String(name)));
   return { source: space.path("source"), target, steps, reset, transfer, hidden };
 }
 
@@ -44,10 +45,14 @@ describe.each(FORMS)("%s", (_, open, options) => {
     const states = options.isNew ? ["absent", ["new:1.0.0"]] : [OLD, NEW];
     const seen = new Set();
     // A run of writes into one file is all alike, so its first stands for the others.
-    for (const [i] of [...steps.entries()].filter(([at, step]) => !step.startsWith("writev") || steps[at - 1] !== step)) {
+    for (const [i] of [...steps.entries()].filter(
+      ([at, step]) => !step.startsWith("writev") || steps[at - 1] !== step,
+    )) {
       reset();
       const { code, stderr } = await transfer({ INTERRUPT_AT: String(i + 1), INTERRUPT_BY: by });
-      const state = await intactVersions(target).catch((error) => (error.code === "not-found" && options.isNew ? "absent" : error));
+      const state = await intactVersions(target).catch((error) =>
+        error.code === "not-found" && options.isNew ? "absent" : error,
+      );
       expect(states, `step ${i + 1}: ${steps[i]}`).toContainEqual(state);
       if (code === 0) expect(state).toEqual(states[1]);
       expect(stderr).not.toMatch(/^\s+at /m);
@@ -64,12 +69,21 @@ describe.each(FORMS)("%s", (_, open, options) => {
 it.each(["directory", "tgz"])("syncs a %s before the rename that makes it visible", async (format) => {
   const { steps } = await addingTo({ format });
   const visible = steps.findLastIndex((step) => step.startsWith("rename"));
-  expect(steps.slice(steps.findLastIndex((step) => step.startsWith("writev")), visible)).toContain("sync ");
+  expect(
+    steps.slice(
+      steps.findLastIndex((step) => step.startsWith("writev")),
+      visible,
+    ),
+  ).toContain("sync ");
 });
 
 it.each(["ctf", "ctf.tgz"])("keeps the versions of all who write to %s at once", async (name) => {
   const names = ["one", "two", "three", "four", "five"];
-  const space = workspace(Object.fromEntries(names.map((one) => [`${one}.json`, JSON.stringify(component(one, "1.0.0", { resources: [text("notes", one)] }))])));
+  const space = workspace(
+    Object.fromEntries(
+      names.map((one) => [`${one}.json`, JSON.stringify(component(one, "1.0.0", { resources: [text("notes", one)] }))]),
+    ),
+  );
   await Promise.all(names.map((one) => space.ocm("add", "cv", "--create", "--file", name, `${one}.json`)));
   expect(await intactVersions(space.path(name))).toEqual(names.map((one) => `${one}:1.0.0`).sort());
 });

@@ -23,7 +23,10 @@ it.each(["gap.tgz", "gap.tar"])("writes %s as parts that read in place, and join
 
 it.skipIf(spawnSync("sha256sum", ["--version"]).status !== 0)("lists checksums as sha256sum reads them", async () => {
   const space = await splitArchive();
-  const { status, stdout } = spawnSync("sha256sum", ["--strict", "-c", "gap.tgz.sha256"], { cwd: space.dir, encoding: "utf8" });
+  const { status, stdout } = spawnSync("sha256sum", ["--strict", "-c", "gap.tgz.sha256"], {
+    cwd: space.dir,
+    encoding: "utf8",
+  });
   expect([status, stdout.match(/OK/g).length]).toEqual([0, 4]);
 });
 
@@ -51,5 +54,8 @@ it.each([
   [["--split-size", "1MiB", "--type", "directory", "ctf", "out"], "only a tar or tgz can be split"],
 ])("refuses %j", async (args, message) => {
   const space = await splitArchive();
-  expect(await space.run("transfer", "ctf", ...args)).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });
+  expect(await space.run("transfer", "ctf", ...args)).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining(message),
+  });
 });

@@ -15,7 +15,7 @@ test("the demo runs on archives", async () => {
   const output = await demo();
   expect(output).toContain("$ ocm verify componentversions");
   expect(output).toContain("replicas: 3");
- expect(output).toContain("image: registry.example.com/site/acme.org/shop/image@sha256:");
+  expect(output).toContain("image: registry.example.com/site/acme.org/shop/image@sha256:");
   expect(output).toContain("value: Welcome behind the air gap");
 });
 

@@ -18,7 +18,12 @@ it("offers the recorded library surface, each export with a doc comment", async 
   function collect(node) {
     const symbol = ts.isIdentifier(node) ? checker.getSymbolAtLocation(node) : undefined;
     const declaration = symbol && resolved(symbol).declarations?.[0];
-    if (declaration && isOurs(declaration) && (ts.isInterfaceDeclaration(declaration) || ts.isTypeAliasDeclaration(declaration))) mentioned.add(resolved(symbol));
+    if (
+      declaration &&
+      isOurs(declaration) &&
+      (ts.isInterfaceDeclaration(declaration) || ts.isTypeAliasDeclaration(declaration))
+    )
+      mentioned.add(resolved(symbol));
     if (!ts.isBlock(node)) ts.forEachChild(node, collect);
   }
   function describeSymbol(symbol) {
@@ -27,20 +32,29 @@ it("offers the recorded library surface, each export with a doc comment", async 
     if (ts.isFunctionDeclaration(declaration)) {
       const parameters = declaration.parameters.map((parameter) => {
         const name = ts.isIdentifier(parameter.name) ? parameter.name.text : "options";
-        const type = parameter.type ? print(parameter.type) : checker.typeToString(checker.getTypeAtLocation(parameter));
+        const type = parameter.type
+          ? print(parameter.type)
+          : checker.typeToString(checker.getTypeAtLocation(parameter));
         return `${name}${parameter.initializer || parameter.questionToken ? "?" : ""}: ${type}`;
       });
       return `function ${symbol.name}(${parameters.join(", ")}): ${print(declaration.type)}`;
     }
-    return print(declaration).replace(/^export /, "").replace(/(constructor\(.*?\)) \{\n.*?\n {4}\}/s, "$1;");
+    return print(declaration)
+      .replace(/^export /, "")
+      .replace(/(constructor\(.*?\)) \{\n.*?\n {4}\}/s, "$1;");
   }
 
   const byName = (a, b) => (a.name < b.name ? -1 : 1);
   const lines = [];
   const exported = new Set();
   for (const [entry, file] of Object.entries(ENTRIES)) {
-    const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))).map(resolved).sort(byName);
-    expect(symbols.filter((symbol) => symbol.getDocumentationComment(checker).length === 0).map((symbol) => symbol.name)).toEqual([]);
+    const symbols = checker
+      .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)))
+      .map(resolved)
+      .sort(byName);
+    expect(
+      symbols.filter((symbol) => symbol.getDocumentationComment(checker).length === 0).map((symbol) => symbol.name),
+    ).toEqual([]);
     lines.push(`# ${entry}`, ...symbols.map(describeSymbol), "");
     for (const symbol of symbols) exported.add(symbol);
   }

@@ -15,15 +15,17 @@ const registry = (start) => async () => {
   return { store: storageOf(server).store("app"), reopened: async () => storageOf(server).store("app") };
 };
 
-const archive = (type, fileFormat, options = {}) => async () => {
-  const spec = { type, fileFormat, filePath: join(scratch(), "archive") };
-  const name = type === "ArtifactSet" ? "" : "app";
-  const [writer, reader] = [createClient(), createClient()];
-  onTestFinished(() => Promise.all([writer.close(), reader.close()]).then(() => {}));
-  const storage = await writer.openStorage(spec, { write: true, create: true, ...options });
-  const reopened = () => storage.commit().then(async () => (await reader.openStorage(spec)).store(name));
-  return { store: storage.store(name), reopened };
-};
+const archive =
+  (type, fileFormat, options = {}) =>
+  async () => {
+    const spec = { type, fileFormat, filePath: join(scratch(), "archive") };
+    const name = type === "ArtifactSet" ? "" : "app";
+    const [writer, reader] = [createClient(), createClient()];
+    onTestFinished(() => Promise.all([writer.close(), reader.close()]).then(() => {}));
+    const storage = await writer.openStorage(spec, { write: true, create: true, ...options });
+    const reopened = () => storage.commit().then(async () => (await reader.openStorage(spec)).store(name));
+    return { store: storage.store(name), reopened };
+  };
 
 const KINDS = {
   async memory() {
@@ -47,7 +49,12 @@ const read = (chunks) => readAll(chunks, Infinity, "a blob");
 describe.each(Object.entries(KINDS))("%s", (_, open) => {
   it("is empty at first", async () => {
     const { store } = await open();
-    expect([await store.tags(), await store.resolve("1"), await store.resolve(blob.digest), await store.exists(blob)]).toEqual([[], undefined, undefined, false]);
+    expect([
+      await store.tags(),
+      await store.resolve("1"),
+      await store.resolve(blob.digest),
+      await store.exists(blob),
+    ]).toEqual([[], undefined, undefined, false]);
     await expect(read(store.fetch(blob).open())).rejects.toMatchObject({ code: "not-found" });
   });
 
@@ -72,7 +79,10 @@ describe.each(Object.entries(KINDS))("%s", (_, open) => {
 
   it("keeps a copied graph byte for byte, and moves tags", async () => {
     const { store, reopened } = await open();
-    const [first, second] = [randomImage({ platforms: ["linux/amd64", "linux/arm64"], docker: true }), randomImage({ seed: 2 })];
+    const [first, second] = [
+      randomImage({ platforms: ["linux/amd64", "linux/arm64"], docker: true }),
+      randomImage({ seed: 2 }),
+    ];
     await copyGraph(await storeImage(memoryStore(), first), store, { tags: ["1", "latest"] });
     await copyGraph(await storeImage(memoryStore(), second), store, { tags: ["latest"] });
     const again = await reopened();
@@ -90,6 +100,8 @@ describe.each(Object.entries(KINDS))("%s", (_, open) => {
     await store.delete(other.digest);
     const again = await reopened();
     expect([await again.resolve("2"), await again.resolve(other.digest)]).toEqual([undefined, undefined]);
-    expect(await again.referrers(image.digest)).toMatchObject([{ digest: signature.digest, artifactType: "application/x-signature" }]);
+    expect(await again.referrers(image.digest)).toMatchObject([
+      { digest: signature.digest, artifactType: "application/x-signature" },
+    ]);
   });
 });

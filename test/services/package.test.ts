@@ -9,9 +9,15 @@ import { scratch } from "../support/workspace.ts";
 
 const ROOT = resolve(".");
 const TSC = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-const run = (cwd, args, env = {}) => execFileSync(process.execPath, args, { cwd, env: { ...process.env, ...env }, encoding: "utf8", stdio: "pipe" });
+const run = (cwd, args, env = {}) =>
+  execFileSync(process.execPath, args, { cwd, env: { ...process.env, ...env }, encoding: "utf8", stdio: "pipe" });
 const npm = (cwd, ...args) =>
-  execFileSync("npm", [...args, "--no-audit", "--no-fund", "--prefer-offline"], { cwd, encoding: "utf8", stdio: "pipe", shell: process.platform === "win32" });
+  execFileSync("npm", [...args, "--no-audit", "--no-fund", "--prefer-offline"], {
+    cwd,
+    encoding: "utf8",
+    stdio: "pipe",
+    shell: process.platform === "win32",
+  });
 
 const CONSTRUCTOR = `name: acme.org/shop
 version: 1.0.0
@@ -33,7 +39,10 @@ const SOURCES = {
     }
     symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"), "junction");
     npm(copy, "pack", "--pack-destination", folder);
-    return join(folder, readdirSync(folder).find((name) => name.endsWith(".tgz")));
+    return join(
+      folder,
+      readdirSync(folder).find((name) => name.endsWith(".tgz")),
+    );
   },
   "a git URL": () => `git+${pathToFileURL(ROOT).href}`,
 };
@@ -44,7 +53,11 @@ it.each(Object.keys(SOURCES))("works when installed from %s", { timeout: 600_000
   write("package.json", '{"private": true, "type": "module"}');
   npm(folder, "install", SOURCES[source](folder), "@types/node@20");
   const installed = join(folder, "node_modules", "ocm-ts");
-  expect(readdirSync(installed).filter((name) => name !== "node_modules").sort()).toEqual(["LICENSE", "README.md", "deploy", "dist", "package.json", "schemas"]);
+  expect(
+    readdirSync(installed)
+      .filter((name) => name !== "node_modules")
+      .sort(),
+  ).toEqual(["LICENSE", "README.md", "deploy", "dist", "package.json", "schemas"]);
   expect(existsSync(join(folder, "node_modules", ".bin", "ocm"))).toBe(true);
 
   const home = { HOME: folder, USERPROFILE: folder, KUBECONFIG: join(folder, "no-cluster") };
@@ -59,7 +72,9 @@ it.each(Object.keys(SOURCES))("works when installed from %s", { timeout: 600_000
   ocm("transfer ctf gap.tgz ./site");
   ocm("download resources -O arrived ./site//acme.org/shop:1.0.0 large");
   expect(readFileSync(join(folder, "arrived")).equals(readFileSync(join(folder, "large")))).toBe(true);
-  expect(ocm("render ./site//acme.org/shop:1.0.0 manifests --rules rules --values values.cue")).toContain("replicas: 4");
+  expect(ocm("render ./site//acme.org/shop:1.0.0 manifests --rules rules --values values.cue")).toContain(
+    "replicas: 4",
+  );
   expect(ocm("controller install --dry-run")).toContain("kind: CustomResourceDefinition");
 
   cpSync(join(ROOT, "examples", "library.ts"), join(folder, "library.ts"));

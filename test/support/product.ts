@@ -10,7 +10,10 @@ import { runTransfer } from "../../src/transfer/run.ts";
 
 export async function withClient(work, { attributes = {}, entries = [], ...options } = {}) {
   const quick = { kind: "http", value: { retryDelay: "1ms" }, origin: "the test" };
-  const client = createClient({ settings: { ...emptySettings(), attributes, entries: [quick, ...entries] }, ...options });
+  const client = createClient({
+    settings: { ...emptySettings(), attributes, entries: [quick, ...entries] },
+    ...options,
+  });
   try {
     return await work(client);
   } finally {
@@ -18,10 +21,24 @@ export async function withClient(work, { attributes = {}, entries = [], ...optio
   }
 }
 
-export const component = (name, version, fields = {}) => ({ name: `acme.org/${name}`, version, provider: { name: "acme.org" }, ...fields });
+export const component = (name, version, fields = {}) => ({
+  name: `acme.org/${name}`,
+  version,
+  provider: { name: "acme.org" },
+  ...fields,
+});
 export const text = (name, content) => ({ name, type: "plainText", input: { type: "utf8", text: content } });
-export const binary = (name, bytes) => ({ name, type: "blob", input: { type: "binary", data: bytes.toString("base64") } });
-export const image = (name, imageReference) => ({ name, type: "ociImage", version: "1.0.0", access: { type: "ociArtifact", imageReference } });
+export const binary = (name, bytes) => ({
+  name,
+  type: "blob",
+  input: { type: "binary", data: bytes.toString("base64") },
+});
+export const image = (name, imageReference) => ({
+  name,
+  type: "ociImage",
+  version: "1.0.0",
+  access: { type: "ociArtifact", imageReference },
+});
 export const reference = (name, version = "1.0.0") => ({ name, componentName: `acme.org/${name}`, version });
 
 export function build(where, components, open = {}) {
@@ -39,7 +56,12 @@ export function move(from, to, { open, since, client: clientOptions, onEvent, ..
     const roots = await selectVersions(client, [from]);
     const target = await client.openRepository(to, { write: true, create: true, resumable: true, ...open });
     const earlier = since && (await selectVersions(client, [since].flat()));
-    const plan = await planTransfer(client, roots, target, { recursive: true, copyResources: true, since: earlier, ...options });
+    const plan = await planTransfer(client, roots, target, {
+      recursive: true,
+      copyResources: true,
+      since: earlier,
+      ...options,
+    });
     return { ...(await runTransfer(plan, { onEvent })), plan };
   }, clientOptions);
 }
@@ -64,5 +86,7 @@ export function intactVersions(where) {
 
 /** The digests of the blobs that were downloaded from a test registry since its log was last cleared. */
 export function fetchedBlobs(registry) {
-  return registry.requests.filter(({ method, kind }) => method === "GET" && kind === "blobs").map((request) => request.reference);
+  return registry.requests
+    .filter(({ method, kind }) => method === "GET" && kind === "blobs")
+    .map((request) => request.reference);
 }

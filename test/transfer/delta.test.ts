@@ -18,7 +18,10 @@ async function releases() {
     return component("app", `${n}.0.0`, { resources, references: [reference("lib")] });
   };
   const lib = component("lib", "1.0.0", { resources: [binary("data", seededBytes("lib", 300_000))] });
-  await move(await build(join(folder, "ctf"), [lib, await release(1), await release(2), await release(3)]), `${registry.url}/ocm`);
+  await move(
+    await build(join(folder, "ctf"), [lib, await release(1), await release(2), await release(3)]),
+    `${registry.url}/ocm`,
+  );
   const at = (n) => `${registry.url}/ocm//acme.org/app:${n}.0.0`;
   await move(at(1), join(folder, "first.tgz"));
   return { registry, at, path: (name) => join(folder, name) };
@@ -36,7 +39,10 @@ describe.each(["artifact-set", "unpacked"])("a delta with the image layout %s", 
     await registry.close();
     const far = into === "a registry" ? `${(await startRegistry()).url}/far` : path("far");
     await move(path("first.tgz"), far);
-    expect(await move(path("delta.tar"), far, { recursive: false, copyResources: false })).toMatchObject({ copied: 1, failed: 0 });
+    expect(await move(path("delta.tar"), far, { recursive: false, copyResources: false })).toMatchObject({
+      copied: 1,
+      failed: 0,
+    });
     expect(await move(path("delta.tar"), far)).toMatchObject({ copied: 0, failed: 0 });
     expect(await intactVersions(far)).toEqual(ALL);
   });
@@ -57,7 +63,9 @@ it("fails before anything is visible where its base is missing or incomplete", a
   const { at, path } = await releases();
   const far = await startRegistry();
   await move(at(2), path("delta"), { since: path("first.tgz") });
-  await expect(move(path("delta"), far.url)).rejects.toMatchObject({ details: { try: "import the delivery of acme.org/app:1.0.0 first" } });
+  await expect(move(path("delta"), far.url)).rejects.toMatchObject({
+    details: { try: "import the delivery of acme.org/app:1.0.0 first" },
+  });
   expect(await storageOf(far).names()).toEqual([]);
 
   await move(path("first.tgz"), far.url);
@@ -69,7 +77,9 @@ it("fails before anything is visible where its base is missing or incomplete", a
 it("has an index that a reader of schema version 1 cannot take for whole", async () => {
   const { at, path } = await releases();
   await move(at(2), path("delta"), { since: path("first.tgz") });
-  expect(JSON.parse(readFileSync(join(path("delta"), "artifact-index.json"), "utf8")).schemaVersion).toBe("ocm-ts.delta/v1");
+  expect(JSON.parse(readFileSync(join(path("delta"), "artifact-index.json"), "utf8")).schemaVersion).toBe(
+    "ocm-ts.delta/v1",
+  );
   await expect(move(at(3), path("delta"))).rejects.toThrow("is a delta");
   await expect(move(at(2), path("first.tgz"), { since: at(1) })).rejects.toThrow("is a whole archive");
 });

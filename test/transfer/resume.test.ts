@@ -12,10 +12,13 @@ const LAYERS = [700_000, 900_000, 2_000_000];
 async function interruptedExport(name, signal) {
   const [space, registry] = [workspace(), await startRegistry()];
   const app = await pushImage(registry, "app:1", { layers: LAYERS });
-  const source = await build(space.path("source"), [component("app", "1.0.0", { resources: [image("image", app.reference)] })]);
+  const source = await build(space.path("source"), [
+    component("app", "1.0.0", { resources: [image("image", app.reference)] }),
+  ]);
   registry.faults = ({ reference }) => reference === app.blobs[2].digest && "stall-body";
   const { child, done } = space.start("transfer", "cv", "-V", source, join("out", name));
-  const files = () => readdirSync(space.path("out"), { recursive: true }).map((file) => space.path(join("out", String(file))));
+  const files = () =>
+    readdirSync(space.path("out"), { recursive: true }).map((file) => space.path(join("out", String(file))));
   const data = () => files().find((file) => statSync(file).size > 2_500_000 + (name.includes(".") ? 262_144 : 0));
   await vi.waitFor(() => expect(data()).toBeDefined(), { timeout: 60_000 });
   child.kill(signal);

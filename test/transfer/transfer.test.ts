@@ -2,7 +2,17 @@ import { readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { expectImage, pushImage, storageOf } from "../support/images.ts";
-import { build, component, descriptorsIn, fetchedBlobs, image, intactVersions, move, reference, text } from "../support/product.ts";
+import {
+  build,
+  component,
+  descriptorsIn,
+  fetchedBlobs,
+  image,
+  intactVersions,
+  move,
+  reference,
+  text,
+} from "../support/product.ts";
 import { startRegistry } from "../support/registry.ts";
 import { scratch, workspace } from "../support/workspace.ts";
 
@@ -65,23 +75,33 @@ describe("images", () => {
     expect([fetchedBlobs(registry), plan.bytes]).toEqual([[], 5]);
   });
 
-  it.each(Object.keys(KINDS).slice(0, 4))("that share a layer fetch it once for a %s, and never again", async (kind) => {
-    const [registry, folder, target] = [await startRegistry(), scratch(), await KINDS[kind]()];
-    const images = await Promise.all([1, 2, 3, 4, 5, 6].map((n) => pushImage(registry, `app${n}:1`, { layers: [1_500_000, n] })));
-    const resources = images.map((one, n) => image(`app${n}`, one.reference));
-    const source = await build(join(folder, "source"), [component("app", "1.0.0", { resources: resources.slice(1) }), component("app", "2.0.0", { resources })]);
-    const baseFetches = () => fetchedBlobs(registry).filter((digest) => digest === images[0].blobs[0].digest).length;
-    await move(`${source}//acme.org/app:1.0.0`, target);
-    expect(baseFetches()).toBe(1);
-    await move(source, target);
-    expect(baseFetches()).toBe(1);
-    expect(await intactVersions(target)).toEqual(["app:1.0.0", "app:2.0.0"]);
-  });
+  it.each(Object.keys(KINDS).slice(0, 4))(
+    "that share a layer fetch it once for a %s, and never again",
+    async (kind) => {
+      const [registry, folder, target] = [await startRegistry(), scratch(), await KINDS[kind]()];
+      const images = await Promise.all(
+        [1, 2, 3, 4, 5, 6].map((n) => pushImage(registry, `app${n}:1`, { layers: [1_500_000, n] })),
+      );
+      const resources = images.map((one, n) => image(`app${n}`, one.reference));
+      const source = await build(join(folder, "source"), [
+        component("app", "1.0.0", { resources: resources.slice(1) }),
+        component("app", "2.0.0", { resources }),
+      ]);
+      const baseFetches = () => fetchedBlobs(registry).filter((digest) => digest === images[0].blobs[0].digest).length;
+      await move(`${source}//acme.org/app:1.0.0`, target);
+      expect(baseFetches()).toBe(1);
+      await move(source, target);
+      expect(baseFetches()).toBe(1);
+      expect(await intactVersions(target)).toEqual(["app:1.0.0", "app:2.0.0"]);
+    },
+  );
 
   it("are stored unpacked on request, with a shared layer once", async () => {
     const [registry, folder] = [await startRegistry(), scratch()];
     const images = await Promise.all([1, 2].map((n) => pushImage(registry, `app${n}:1`, { layers: [500_000, n] })));
-    const source = await build(join(folder, "source"), [component("app", "1.0.0", { resources: images.map((one, n) => image(`app${n}`, one.reference)) })]);
+    const source = await build(join(folder, "source"), [
+      component("app", "1.0.0", { resources: images.map((one, n) => image(`app${n}`, one.reference)) }),
+    ]);
     await move(source, join(folder, "gap.tar"), { imageLayout: "unpacked" });
     expect(statSync(join(folder, "gap.tar")).size).toBeLessThan(600_000);
     expect((await descriptorsIn(join(folder, "gap.tar")))[0].resources[0].access.localReference).toBe(images[0].digest);
@@ -114,7 +134,12 @@ describe("references", () => {
   it("become visible before their holders", async () => {
     const [folder, far] = [scratch(), await startRegistry()];
     const chain = ["one", "two", "three"];
-    const source = await build(join(folder, "source"), chain.map((name, i) => component(name, "1.0.0", { references: chain.slice(i + 1).map((next) => reference(next)) })));
+    const source = await build(
+      join(folder, "source"),
+      chain.map((name, i) =>
+        component(name, "1.0.0", { references: chain.slice(i + 1).map((next) => reference(next)) }),
+      ),
+    );
     await move(`${source}//acme.org/one:1.0.0`, far.url);
     const tagged = far.requests.filter(({ method, kind }) => method === "PUT" && kind === "manifests");
     expect(tagged.map(({ repository }) => repository.split("/").at(-1))).toEqual(chain.toReversed());
@@ -125,8 +150,12 @@ describe("references", () => {
     [110, false, "more than 100 references deep"],
   ])("in a chain of %i are refused", async (length, closed, message) => {
     const folder = scratch();
-    const link = (i) => component(`n${i}`, "1.0.0", { references: i < length - 1 || closed ? [reference(`n${(i + 1) % length}`)] : [] });
-    const source = await build(join(folder, "source"), Array.from({ length }, (_, i) => link(i)));
+    const link = (i) =>
+      component(`n${i}`, "1.0.0", { references: i < length - 1 || closed ? [reference(`n${(i + 1) % length}`)] : [] });
+    const source = await build(
+      join(folder, "source"),
+      Array.from({ length }, (_, i) => link(i)),
+    );
     const report = await move(`${source}//acme.org/n0:1.0.0`, join(folder, "out"));
     expect([report.copied, report.versions[0].reason]).toEqual([0, expect.stringContaining(message)]);
   });
@@ -160,13 +189,21 @@ describe("the command", () => {
     const [space, far] = [workspace(), await startRegistry()];
     const plan = JSON.parse(await space.ocm("transfer", "cv", "-V", "--dry-run", "-o", "json", source, far.url));
     const bytes = app.blobs.reduce((sum, blob) => sum + blob.size, 0);
-    expect(plan.versions[0].elements[1]).toEqual({ kind: "resource", name: "image", action: "copy", target: `${far.url}/acme/app:1@${app.digest}`, bytes });
+    expect(plan.versions[0].elements[1]).toEqual({
+      kind: "resource",
+      name: "image",
+      action: "copy",
+      target: `${far.url}/acme/app:1@${app.digest}`,
+      bytes,
+    });
     expect(far.requests.filter(({ method }) => !["GET", "HEAD"].includes(method))).toEqual([]);
     expect(await space.ocm("transfer", "cv", "--dry-run", source, "new.tgz")).toMatch(/resource image +by reference/);
     expect(readdirSync(space.dir)).toEqual([]);
     const report = JSON.parse(await space.ocm("transfer", "cv", "-V", "-o", "json", "-B", "bom.json", source, far.url));
     expect(report).toMatchObject({ copied: 1, skipped: 0, failed: 0, bytes: plan.bytes });
-    expect(JSON.parse(space.read("bom.json"))).toEqual({ componentVersions: [{ component: "acme.org/app", version: "1.0.0" }] });
+    expect(JSON.parse(space.read("bom.json"))).toEqual({
+      componentVersions: [{ component: "acme.org/app", version: "1.0.0" }],
+    });
   });
 
   it("counts a failure and exits with 1", async () => {

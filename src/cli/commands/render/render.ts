@@ -51,15 +51,19 @@ export const command = defineCommand({
       value: "NAME",
       help: "take both resources from this referenced version; each one goes a level deeper",
     },
-    registry: { type: "string", value: "REGISTRY", help: "give the images in an archive the addresses that they get there" },
- ...repoFlags,
+    registry: {
+      type: "string",
+      value: "REGISTRY",
+      help: "give the images in an archive the addresses that they get there",
+    },
+    ...repoFlags,
     ...pickFlags,
     ...lookupFlags,
   },
   async run({ args: [where = "", ...resource], flags, client, terminal }) {
     const cue = { program: client.settings.env.OCM_CUE, signal: client.signal };
     const preview = flags.registry === undefined ? undefined : previewIn(client, flags.registry);
- const request = {
+    const request = {
       resource: identityFrom(...resource),
       rules: flags.rules === undefined ? undefined : identityFrom(flags.rules),
       referencePath: flags.reference.map((name) => identityFrom(name)),

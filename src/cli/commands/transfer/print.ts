@@ -1,6 +1,12 @@
 import { formatBytes } from "../../../base/text.ts";
 import { describeElement } from "../../../model/identity.ts";
-import type { PlannedElement, PlannedVersion, TransferPlan, TransferReport, VersionResult } from "../../../transfer/types.ts";
+import type {
+  PlannedElement,
+  PlannedVersion,
+  TransferPlan,
+  TransferReport,
+  VersionResult,
+} from "../../../transfer/types.ts";
 import { alignColumns } from "../../output.ts";
 
 const DONE: Record<PlannedVersion["action"], string> = {
@@ -21,7 +27,12 @@ function elementRow(element: PlannedElement): string[] {
 
 export function planLines({ target, versions, bytes }: TransferPlan): string[] {
   const rows = versions.flatMap((version) => [
-    [version.action, `${version.component}:${version.version}`, version.reason ? "" : formatBytes(version.bytes), version.reason ?? ""],
+    [
+      version.action,
+      `${version.component}:${version.version}`,
+      version.reason ? "" : formatBytes(version.bytes),
+      version.reason ?? "",
+    ],
     ...version.elements.map(elementRow),
   ]);
   const count = (...actions: string[]): number => versions.filter(({ action }) => actions.includes(action)).length;
