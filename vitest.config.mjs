@@ -8,6 +8,7 @@ export default defineConfig({
     projects: [
       project("main", {
         include: ["test/**/*.test.ts"],
+        maxWorkers: "100%",
         exclude: [...suites.map((name) => `test/${name}/**`), "**/node_modules/**"],
       }),
       project("vectors", { include: ["test/vectors/**/*.test.ts"] }),

@@ -76,4 +76,3 @@ export type {
   Uploader,
 } from "./repository/types.ts";
 export { pluginExtensions } from "./plugin/index.ts";
-export { installPlugin } from "./plugin/install.ts";

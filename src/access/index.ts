@@ -84,5 +84,8 @@ export function digestCaveat(access: Access): string | undefined {
   const kind = accessKind(access);
   const isOneFile = textField(access, "classifier") !== undefined && textField(access, "extension");
   if (!GIT_TYPES.includes(kind) && (kind.toLowerCase() !== "maven" || isOneFile)) return undefined;
-  return `a ${access.type} access is packed anew on each read, so a digest from another OCM tool can be checked only after that tool has copied the resource by value`;
+  return (
+    `a ${access.type} access is packed anew on each read, so a digest from another OCM tool can be checked only ` +
+    `after that tool has copied the resource by value`
+  );
 }

@@ -20,7 +20,9 @@ function topic(summary: string, ...parts: Part[]): Topic {
 
 const configfile = topic(
   "The configuration file and its types",
-  "ocm reads each --config file; without one, the first of ~/.ocmconfig, ~/.ocm/ocmconfig and ~/.ocm/config. Only if there is none, or with --config None, do Docker's config.json and ~/.npmrc supply credentials by themselves. --config-set, --cred and -X apply on top.",
+  "ocm reads each --config file; without one, the first of ~/.ocmconfig, ~/.ocm/ocmconfig and ~/.ocm/config. " +
+    "Only if there is none, or with --config None, do Docker's config.json and ~/.npmrc supply credentials by " +
+    "themselves. --config-set, --cred and -X apply on top.",
   `A file is YAML, and a spiff template if it holds (( … )):`,
   `  type: generic${TYPE_SUFFIX}/v1
   configurations:
@@ -49,10 +51,14 @@ const attributes = topic(
 
 const credentials = topic(
   "How credentials are given and matched",
-  "Whatever needs a login asks with an identity: a type, and usually hostname, port, scheme and pathprefix. An entry fits if its type is the same, its hostname, port and scheme agree where both sides have them, and its pathprefix is a prefix in whole segments. The most specific entry wins: by host, then path, then port, then scheme. On a tie, a consumer wins over a credential repository, and a later entry over an earlier one.",
+  "Whatever needs a login asks with an identity: a type, and usually hostname, port, scheme and pathprefix. An " +
+    "entry fits if its type is the same, its hostname, port and scheme agree where both sides have them, and its " +
+    "pathprefix is a prefix in whole segments. The most specific entry wins: by host, then path, then port, then " +
+    "scheme. On a tie, a consumer wins over a credential repository, and a later entry over an earlier one.",
   `That rule holds for the types ${CONSUMER_TYPES.join(", ")}. For others, each key of the entry must be equal, and the entry with most keys wins.`,
   "On the command line, keys with a colon say who the properties after them are for. Properties without an identity are used when nothing else fits.",
-  "  ocm --cred :type=OCIRegistry --cred :hostname=ghcr.io --cred username=acme --cred password=… …\n  ocm get credentials --explain type=OCIRegistry hostname=ghcr.io",
+  "  ocm --cred :type=OCIRegistry --cred :hostname=ghcr.io --cred username=acme --cred password=… …\n  ocm get " +
+    "credentials --explain type=OCIRegistry hostname=ghcr.io",
   "Credential repositories:",
   [
     ["Credentials", "properties, given in place"],
@@ -65,12 +71,16 @@ const credentials = topic(
 
 const logging = topic(
   "Log levels, realms and rules",
-  "The levels are none, error, warn (the default), info, debug and trace. Debug shows each HTTP request. No level shows a secret. Logs go to standard error, or to --logfile.",
-  "Each message has a realm below ocm, such as ocm/http, ocm/credentials or ocm/transfer, and may have tags. A rule sets the level for the messages that meet all its conditions, and the last such rule counts.",
+  "The levels are none, error, warn (the default), info, debug and trace. Debug shows each HTTP request. No " +
+    "level shows a secret. Logs go to standard error, or to --logfile.",
+  "Each message has a realm below ocm, such as ocm/http, ocm/credentials or ocm/transfer, and may have tags. A " +
+    "rule sets the level for the messages that meet all its conditions, and the last such rule counts.",
   `  ocm --loglevel debug get cv ghcr.io/acme//acme.org/app
   ocm --logkeys /+ocm/credentials=debug get cv ghcr.io/acme//acme.org/app
   ocm --logconfig '{rules: [{rule: {level: debug, conditions: [{realm: ocm/http}]}}]}' …`,
-  `In --logkeys, a key is TAG, /REALM, or /+REALM for a realm and those below it. In --logconfig, and in the settings of a logging${TYPE_SUFFIX}, a condition is one of tag, realm, realmprefix, attribute ({name, value}), and, or, not.`,
+  `In --logkeys, a key is TAG, /REALM, or /+REALM for a realm and those below it. In --logconfig, and in the ` +
+    `settings of a logging${TYPE_SUFFIX}, a condition is one of tag, realm, realmprefix, attribute ({name, ` +
+    `value}), and, or, not.`,
 );
 
 const ocmReferences = topic(
@@ -120,7 +130,9 @@ const accessMethods = topic(
 
 const uploadHandlers = topic(
   "Putting resources elsewhere during a transfer",
-  `An uploader sees each blob that is about to be stored with a version, and may put it elsewhere. Register one with --uploader NAME[:ARTIFACT-TYPE[:MEDIA-TYPE[:PRIORITY]]]=CONFIG, or in an uploader.ocm${TYPE_SUFFIX}.`,
+  `An uploader sees each blob that is about to be stored with a version, and may put it elsewhere. Register ` +
+    `one with --uploader NAME[:ARTIFACT-TYPE[:MEDIA-TYPE[:PRIORITY]]]=CONFIG, or in an ` +
+    `uploader.ocm${TYPE_SUFFIX}.`,
   [
     ["ocm/ociArtifacts", "images and charts, to a registry: {ociRef}"],
     ["ocm/npmPackage", "npm packages: {url}"],
@@ -131,7 +143,9 @@ const uploadHandlers = topic(
 
 const downloadHandlers = topic(
   "Writing resources in a form that suits their type",
-  `"ocm download resources --download-handlers" unpacks folders, writes charts as Helm packages them and makes programs executable. Register further ones with --downloader NAME[:ARTIFACT-TYPE[:MEDIA-TYPE[:PRIORITY]]]=CONFIG, or in a downloader.ocm${TYPE_SUFFIX}.`,
+  `"ocm download resources --download-handlers" unpacks folders, writes charts as Helm packages them and makes ` +
+    `programs executable. Register further ones with --downloader ` +
+    `NAME[:ARTIFACT-TYPE[:MEDIA-TYPE[:PRIORITY]]]=CONFIG, or in a downloader.ocm${TYPE_SUFFIX}.`,
   [
     ["ocm/dirtree", "a folder, from a tar or from the layers of an image: {asArchive, configTypes}"],
     ["helm/artifact", "a chart archive"],
@@ -142,7 +156,8 @@ const downloadHandlers = topic(
 
 const labels = topic(
   "Labels, and how transfers merge them",
-  "A label is {name, value, version, signing, merge}. With signing, signatures cover it. Others may change after signing, so a transfer that meets the version in its target merges the two values:",
+  "A label is {name, value, version, signing, merge}. With signing, signatures cover it. Others may change " +
+    "after signing, so a transfer that meets the version in its target merges the two values:",
   [
     ["default", "one value wins, as config.overwrite says: inbound, local or none (an error)"],
     ["simpleListMerge", "joins two lists"],

@@ -30,7 +30,8 @@ export const command = defineCommand({
   summary: "Check that component versions are complete in their repository",
   description: `A version is complete if its repository holds every version that it refers to, at any depth.
 
-With --deep, every byte of all those versions is read and checked against its digest, and --local-resources and --local-sources hold for all of them. Every problem is listed, and any makes the exit code 1.`,
+With --deep, every byte of all those versions is read and checked against its digest, and --local-resources and \
+--local-sources hold for all of them. Every problem is listed, and any makes the exit code 1.`,
   usage: "REPOSITORY[//COMPONENT[:VERSION]]...",
   arity: [0, Infinity],
   examples: [

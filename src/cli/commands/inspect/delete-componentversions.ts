@@ -45,7 +45,9 @@ async function chosen({ args, flags, client }: Invocation<typeof deleteFlags>): 
 export const command = defineCommand({
   summary: "Delete component versions from an archive or a registry",
   description:
-    "It refuses while another version that it can find in the same repository refers to one of them. An archive gives the space back at once, a registry at its garbage collection. Referenced versions, and images that have their own address in a registry, stay.",
+    "It refuses while another version that it can find in the same repository refers to one of them. An archive " +
+    "gives the space back at once, a registry at its garbage collection. Referenced versions, and images that " +
+    "have their own address in a registry, stay.",
   usage: "REPOSITORY//COMPONENT:VERSION...",
   arity: [1, Infinity],
   examples: [

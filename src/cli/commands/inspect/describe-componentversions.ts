@@ -23,7 +23,9 @@ const { "private-key": _, ...publicKeyFlags } = keyFlags;
 export const command = defineCommand({
   summary: "Describe a delivery: as text, as a Mermaid graph, or as a page for whoever approves it",
   description:
-    "Shows the references, each resource with its type, size, digest and location, and the signatures. Those for which a key or root certificate is known are verified, with all content. A key without a name is for the first signature. The exit code does not depend on the results: use verify and check for that.",
+    "Shows the references, each resource with its type, size, digest and location, and the signatures. Those for " +
+    "which a key or root certificate is known are verified, with all content. A key without a name is for the " +
+    "first signature. The exit code does not depend on the results: use verify and check for that.",
   usage: "REPOSITORY[//COMPONENT[:VERSION]]...",
   arity: [0, Infinity],
   examples: [

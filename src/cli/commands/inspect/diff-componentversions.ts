@@ -40,7 +40,9 @@ function diffLines({ to, versions, addedBytes, unknownSizes }: Diff): string[] {
 export const command = defineCommand({
   summary: "Show what differs between two component versions",
   description:
-    "Lists the resources, sources, references, labels and signatures that were added, removed or changed, and the bytes that B adds. Where content is stored makes no difference. The exit code is 0 if the two are the same, 1 if they differ, and 2 on trouble.",
+    "Lists the resources, sources, references, labels and signatures that were added, removed or changed, and " +
+    "the bytes that B adds. Where content is stored makes no difference. The exit code is 0 if the two are the " +
+    "same, 1 if they differ, and 2 on trouble.",
   usage: "A B",
   arity: [2, 2],
   failureCode: 2,

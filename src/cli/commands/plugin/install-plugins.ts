@@ -25,7 +25,9 @@ async function forEachPlugin(
 
 export const command = defineCommand({
   summary: "Install, update or remove a plugin",
-  description: `Takes the resource of type ocmPlugin whose os and architecture fit this machine, from the highest version unless the reference names one. The program is checked against its digest, and then run to learn its name, also with --describe. Install only what you trust.
+  description: `Takes the resource of type ocmPlugin whose os and architecture fit this machine, from the highest \
+version unless the reference names one. The program is checked against its digest, and then run to learn its name, \
+also with --describe. Install only what you trust.
 
 With --update or --remove, the arguments are names of installed plugins.`,
   usage: "REFERENCE [RESOURCE] | NAME...",

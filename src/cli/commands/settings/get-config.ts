@@ -7,7 +7,8 @@ import { formatItems } from "../../output.ts";
 export const command = defineCommand({
   summary: "Print the configuration that is in effect",
   description:
-    "The files are evaluated and joined into one configuration, with the global options last. It can be given to --config again, and so holds the secrets in plain text.",
+    "The files are evaluated and joined into one configuration, with the global options last. It can be given to " +
+    "--config again, and so holds the secrets in plain text.",
   usage: "",
   arity: [0, 0],
   examples: ["ocm get config", "ocm --config-set release get config --outfile release.yaml"],

@@ -26,7 +26,8 @@ const VERDICT_COLUMNS: Columns<Verdict> = {
 export const command = defineCommand({
   summary: "Show the credentials that a consumer would get",
   description:
-    'The arguments are the consumer\'s identity: its type, and usually hostname, port, scheme and pathprefix. Without --explain, secrets are printed in plain text. "ocm help credential-handling" gives the rules.',
+    "The arguments are the consumer's identity: its type, and usually hostname, port, scheme and pathprefix. " +
+    'Without --explain, secrets are printed in plain text. "ocm help credential-handling" gives the rules.',
   usage: "KEY=VALUE...",
   arity: [0, Infinity],
   examples: [

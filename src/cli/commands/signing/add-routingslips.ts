@@ -40,9 +40,11 @@ async function entryFrom(
 
 export const command = defineCommand({
   summary: "Add a signed entry to a routing slip",
-  description: `A routing slip is a chain of signed notes on what happened to a version. It lives in an unsigned label, so the version's own signatures stay valid.
+  description: `A routing slip is a chain of signed notes on what happened to a version. It lives in an unsigned \
+label, so the version's own signatures stay valid.
 
-The entry is signed with the private key that has the slip's name. TYPE is comment, a type that a plugin provides, or any name of your own with its fields in --entry.`,
+The entry is signed with the private key that has the slip's name. TYPE is comment, a type that a plugin provides, or \
+any name of your own with its fields in --entry.`,
   usage: "REFERENCE SLIP TYPE",
   arity: [3, 3],
   examples: [

@@ -107,7 +107,8 @@ export const command = defineCommand({
   summary: "Create an RSA key pair, or a key and a certificate",
   description: `Writes a private key of 2048 bits to PRIVATE (rsa.priv), and its public key to PUBLIC (the same name with .pub).
 
-With subject attributes, the second file (.cert) is a code-signing certificate: self-signed, or issued by an authority whose chain is appended. CN is required; there are also O, OU, C, ST, L, STREET and POSTALCODE.`,
+With subject attributes, the second file (.cert) is a code-signing certificate: self-signed, or issued by an \
+authority whose chain is appended. CN is required; there are also O, OU, C, ST, L, STREET and POSTALCODE.`,
   usage: "[PRIVATE [PUBLIC]] [ATTRIBUTE=VALUE...]",
   arity: [0, Infinity],
   examples: [

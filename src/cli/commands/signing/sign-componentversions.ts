@@ -17,7 +17,9 @@ export const command = defineCommand({
   summary: "Sign component versions",
   description: `Reads every resource and reference, stores their digests, and signs the version's own digest, which so covers the whole graph.
 
-A key is FILE, !BASE64 or =TEXT, and belongs to the first signature unless NAME= stands before it. A certificate as public key goes into the signature. A signature of the same name is replaced; but if its public key is known, it is verified and kept.`,
+A key is FILE, !BASE64 or =TEXT, and belongs to the first signature unless NAME= stands before it. A certificate as \
+public key goes into the signature. A signature of the same name is replaced; but if its public key is known, it is \
+verified and kept.`,
   usage: "REFERENCE...",
   arity: [0, Infinity],
   examples: [

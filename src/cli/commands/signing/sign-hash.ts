@@ -21,7 +21,9 @@ function parsePayload(text: string): Payload {
 
 export const command = defineCommand({
   summary: "Print the signature of a digest",
-  description: `Signs a digest that was made elsewhere, such as by "ocm hash componentversions". A certificate given with --publicKey is checked, must have ISSUER in its subject, and goes into the signature. An encrypted KEYFILE is opened with the global key decrypt:ISSUER, or decrypt:${NO_NAME}.`,
+  description: `Signs a digest that was made elsewhere, such as by "ocm hash componentversions". A certificate given \
+with --publicKey is checked, must have ISSUER in its subject, and goes into the signature. An encrypted KEYFILE is \
+opened with the global key decrypt:ISSUER, or decrypt:${NO_NAME}.`,
   usage: "KEYFILE HASH:HEX [ISSUER]",
   arity: [2, 3],
   examples: ["ocm sign hash acme.priv SHA-256:$(sha256sum app.ncd | cut -c1-64)"],

@@ -36,9 +36,12 @@ async function sigstoreTrust(
 
 export const command = defineCommand({
   summary: "Verify the signatures and the content of component versions",
-  description: `Checks each named signature, then every referenced version and every byte of every resource, the layers of images too. It never changes a repository.
+  description: `Checks each named signature, then every referenced version and every byte of every resource, the \
+layers of images too. It never changes a repository.
 
-The key is the one known for the signature's name, else the certificate inside the signature. A certificate must lead to a trusted root, and have the signature's name or the --issuer in its subject. Without --signature only the stored digests are checked, which shows damage but not who made the version.`,
+The key is the one known for the signature's name, else the certificate inside the signature. A certificate must lead \
+to a trusted root, and have the signature's name or the --issuer in its subject. Without --signature only the stored \
+digests are checked, which shows damage but not who made the version.`,
   usage: "REFERENCE...",
   arity: [0, Infinity],
   examples: [
