@@ -20,3 +20,8 @@ export function realPathOf(path: string, linksLeft = MAX_LINKS): string {
 export function followLink(path: string): string {
   return orNothing(() => readlinkSync(path)) === undefined ? path : realPathOf(path);
 }
+
+/** A configured path, with a leading `~` replaced by the home folder. */
+export function expandHome(path: string, home: string | undefined): string {
+  return home !== undefined && /^~($|[\\/])/.test(path) ? join(home, path.slice(1)) : path;
+}

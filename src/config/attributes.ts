@@ -2,7 +2,7 @@ import { OcmError } from "../base/errors.ts";
 import { getOwn, isObject, type Json } from "../base/json.ts";
 import { closest } from "../base/text.ts";
 import { splitSetting, valueFromArgument } from "./arguments.ts";
-import { expandHome } from "./settings.ts";
+import { expandHome } from "../base/links.ts";
 
 type Reader = (value: Json, home: string | undefined) => Json | undefined;
 

@@ -4,7 +4,8 @@ import type { Json } from "../base/json.ts";
 import { readTextFile } from "../base/text.ts";
 import { type Path, readYamlDocuments } from "../base/yaml.ts";
 import type { Document } from "./apply.ts";
-import { expandHome, type Settings } from "./settings.ts";
+import { expandHome } from "../base/links.ts";
+import { type Settings } from "./settings.ts";
 import { TYPE_SUFFIX } from "./types.ts";
 
 const TEXT_MAPS: readonly unknown[] = ["identity", "properties", "credentials"];

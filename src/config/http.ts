@@ -6,7 +6,8 @@ import { getOwn, isObject, type Json, type JsonObject, setOwn } from "../base/js
 import { decodeText, parseSize } from "../base/text.ts";
 import type { HttpOptions } from "../http/client.ts";
 import type { HostSettings } from "../http/types.ts";
-import { entriesOf, expandHome, type Settings } from "./settings.ts";
+import { expandHome } from "../base/links.ts";
+import { entriesOf, type Settings } from "./settings.ts";
 
 interface Field {
   expected: string;

@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import type { Json, JsonObject } from "../base/json.ts";
 
 /** Who asks for credentials: `type`, and perhaps `hostname`, `port`, `scheme` and `pathprefix`. */
@@ -39,11 +38,6 @@ export interface Settings {
 
 export function entriesOf(settings: Settings, ...kinds: string[]): ConfigEntry[] {
   return settings.entries.filter((entry) => kinds.includes(entry.kind));
-}
-
-/** A configured path, with a leading `~` replaced by the home folder. */
-export function expandHome(path: string, home: string | undefined): string {
-  return home !== undefined && /^~($|[\\/])/.test(path) ? join(home, path.slice(1)) : path;
 }
 
 /** The identity that asks for a URL. `path` stands in for the URL's own. */

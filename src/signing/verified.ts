@@ -6,7 +6,8 @@ import { getOwn, isObject, type JsonObject, sameJson, setOwn } from "../base/jso
 import { withLock } from "../base/lock.ts";
 import { readTextFile } from "../base/text.ts";
 import { parseYaml, stringifyYaml } from "../base/yaml.ts";
-import { expandHome, type Settings } from "../config/settings.ts";
+import { expandHome } from "../base/links.ts";
+import { type Settings } from "../config/settings.ts";
 import { decodeDescriptor, encodeDescriptor } from "../model/codec.ts";
 import { describeElement, findByIdentity, identitiesOf, versionKey } from "../model/identity.ts";
 import { hasContent, signedPart } from "../model/normalise.ts";

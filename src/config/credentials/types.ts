@@ -1,7 +1,8 @@
 import { OcmError } from "../../base/errors.ts";
 import type { Log } from "../../base/log.ts";
 import { readTextFile } from "../../base/text.ts";
-import { type ConsumerIdentity, type Credentials, expandHome, type Settings } from "../settings.ts";
+import { expandHome } from "../../base/links.ts";
+import { type ConsumerIdentity, type Credentials, type Settings } from "../settings.ts";
 
 export interface CredentialContext {
   settings: Settings;

@@ -2,7 +2,8 @@ import * as v from "valibot";
 import { parseJson } from "../../base/json.ts";
 import { fields, parseWith } from "../../base/schema.ts";
 import { readTextFile } from "../../base/text.ts";
-import { expandHome, type Settings } from "../../config/settings.ts";
+import { expandHome } from "../../base/links.ts";
+import { type Settings } from "../../config/settings.ts";
 import type { SigstoreServices, SigstoreTrust } from "../types.ts";
 
 const text = v.optional(v.string());

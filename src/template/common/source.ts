@@ -1,3 +1,6 @@
+import { OcmError } from "../../base/errors.ts";
+import { MAX_NESTING } from "./budget.ts";
+
 /** The line, from 1, on which an offset of a text lies. */
 export function lineAt(text: string, offset: number): number {
   let line = 1;
@@ -15,10 +18,19 @@ export function excerpt(text: string): string {
 export class Scanner {
   readonly text: string;
   at: number;
+  depth = 0;
 
   constructor(text: string, at = 0) {
     this.text = text;
     this.at = at;
+  }
+
+  nested<T>(parse: () => T): T {
+    if (++this.depth > MAX_NESTING)
+      throw new OcmError("limit", `the nesting is deeper than the limit of ${MAX_NESTING}`);
+    const result = parse();
+    this.depth--;
+    return result;
   }
 
   get done(): boolean {

@@ -1,5 +1,3 @@
-import { OcmError } from "../../base/errors.ts";
-import { MAX_NESTING } from "../common/budget.ts";
 import { didYouMean, fail, quoted } from "../common/errors.ts";
 import { FIELD, Lexer, VARIABLE, WORD } from "./lexer.ts";
 import type { Command, Operand, Pipeline, Program, Statement } from "./syntax.ts";
@@ -24,7 +22,6 @@ export class Parser extends Lexer {
   readonly templates = new Map<string, Statement[]>();
   variables = ["$"];
   inRange = false;
-  depth = 0;
 
   constructor(text: string, functions: ReadonlyMap<string, unknown>) {
     super(text);
@@ -35,14 +32,6 @@ export class Parser extends Lexer {
     const { statements, end } = this.block();
     if (end) fail(`{{ ${end} }} has nothing to close`);
     return { main: statements, templates: this.templates };
-  }
-
-  nested<T>(parse: () => T): T {
-    if (++this.depth > MAX_NESTING)
-      throw new OcmError("limit", `the nesting is deeper than the limit of ${MAX_NESTING}`);
-    const result = parse();
-    this.depth--;
-    return result;
   }
 
   block(): Block {

@@ -1,5 +1,3 @@
-import { OcmError } from "../../base/errors.ts";
-import { MAX_NESTING } from "../common/budget.ts";
 import { keyword, Lexer, NAME, TAG } from "./lexer.ts";
 import type {
   Argument,
@@ -29,7 +27,6 @@ const MERGE = new RegExp(String.raw`${keyword("merge").source}(?!\*?\()`, "y");
 const [AUTO, REPLACE, REQUIRED] = [keyword("auto"), keyword("replace"), keyword("required")];
 
 class Parser extends Lexer {
-  depth = 0;
   usesMerge = false;
 
   directive(): Directive {
@@ -55,14 +52,6 @@ class Parser extends Lexer {
 
   expression(): Expression {
     return this.atLambda() ? this.nested(() => this.lambda()) : this.alternatives();
-  }
-
-  nested(parse: () => Expression): Expression {
-    if (++this.depth > MAX_NESTING)
-      throw new OcmError("limit", `the nesting is deeper than the limit of ${MAX_NESTING}`);
-    const result = parse();
-    this.depth--;
-    return result;
   }
 
   leftAssociative(operators: RegExp, operand: () => Expression): Expression {

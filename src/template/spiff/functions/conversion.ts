@@ -69,7 +69,7 @@ const mathematical = (name: (typeof MATHEMATICAL)[number]): Builtin => [
   1,
   ([value]) => {
     const result = Math[name](asNumber(value));
-    return Number.isNaN(result) ? fail(`${name} is not defined for ${asNumber(value)}`) : result;
+    return !Number.isFinite(result) ? fail(`${name} is not defined for ${asNumber(value)}`) : result;
   },
 ];
 

@@ -14,7 +14,10 @@ interface Range {
 /** An address, `FIRST - LAST`, or a CIDR. */
 function rangeOf(text: string): Range {
   if (text.includes("/")) return requireNetwork(text.trim());
-  const [first, last = first] = text.split("-", 2).map((part) => requireAddress(part.trim())) as [Address, Address?];
+  const [first, last = first] = text.split(/-(.*)/s, 2).map((part) => requireAddress(part.trim())) as [
+    Address,
+    Address?,
+  ];
   return { first, size: last.value - first.value + 1n };
 }
 

@@ -47,8 +47,8 @@ export const SPECIAL_FORMS = new Map<string, (args: Argument[], context: Context
   ],
   [
     "sync",
-    ([body, until, result, seconds], context) => {
-      if (!body || !until) fail("sync takes two to four arguments");
+    ([body, until, result, seconds, extra], context) => {
+      if (!body || !until || extra) fail("sync takes two to four arguments");
       const parameters = [{ name: "value" }, { name: "error" }];
       const lambda = ({ value }: Argument): Expression => ({
         kind: "lambda",

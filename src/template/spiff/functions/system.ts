@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { isAbsolute, join, resolve } from "node:path";
 import { messageOf, OcmError } from "../../../base/errors.ts";
 import { compareText, getOwn } from "../../../base/json.ts";
+import { expandHome } from "../../../base/links.ts";
 import { decodeText } from "../../../base/text.ts";
 import { bytesOf, hexDigest, parseBase64, textOf } from "../../common/bytes.ts";
 import { fail, quoted } from "../../common/errors.ts";
@@ -27,15 +28,15 @@ function environment(args: Value[], context: Context): Value {
   return new Map(names.map((name) => [name, getOwn(env, name)] as const).filter(([, value]) => value !== undefined));
 }
 
-function expandHome(path: string, { access }: Run): string {
+function expanded(path: string, { access }: Run): string {
   if (path.includes("\0")) fail("a path cannot hold a NUL character");
   const home = access.env?.HOME ?? access.env?.USERPROFILE;
-  return home && path.startsWith("~/") ? join(home, path.slice(2)) : path;
+  return expandHome(path, home);
 }
 
 /** Every use of the file system goes through here. */
 function pathOf(path: Value, { run }: Context): string {
-  return run.access.files ? resolve(run.access.folder ?? "", expandHome(asString(path), run)) : deny("files");
+  return run.access.files ? resolve(run.access.folder ?? "", expanded(asString(path), run)) : deny("files");
 }
 
 function remembered(key: string, cached: boolean, run: Run, fetch: () => Buffer): Buffer {
@@ -101,7 +102,10 @@ function write([name, data, options]: Value[], context: Context): Value {
 function temporaryFile([data, options]: Value[], context: Context): Value {
   const { run } = context;
   run.temporaryFolder ??= mkdtempSync(pathOf(join(tmpdir(), "spiff-"), context));
-  const path = join(run.temporaryFolder, hexDigest("sha256", textFor(data, context)));
+  const path = join(
+    run.temporaryFolder,
+    hexDigest("sha256", `${options === undefined ? "" : simpleText(options)}\n${textFor(data, context)}`),
+  );
   write([path, data, options], context);
   return path;
 }
@@ -145,9 +149,9 @@ const list = (folders: boolean): Builtin => [
 function spawn([program = "", ...args]: string[], input: string | undefined, run: Run): Buffer {
   if (program === "" || args.some((arg) => arg.includes("\0"))) fail("the command is empty or holds a NUL character");
   const { spawnSync } = process.getBuiltinModule("node:child_process");
-  const { folder: cwd, env } = run.access;
+  const { folder: cwd, env = {} } = run.access;
   const options = { cwd, env, input: bytesOf(input ?? ""), maxBuffer: run.budget.limits.textLength };
-  const { error, status, signal, stdout, stderr } = spawnSync(expandHome(program, run), args, options);
+  const { error, status, signal, stdout, stderr } = spawnSync(expanded(program, run), args, options);
   if (status === 0) return stdout;
   if (status === null && error) fail(`cannot run ${quoted(program)}: ${messageOf(error)}`);
   return fail(
