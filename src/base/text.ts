@@ -71,3 +71,8 @@ export function parseSize(text: string): number | undefined {
   if (amount === undefined) return undefined;
   return Math.floor(Number(amount) * (binary ? 1024 : 1000) ** " KMGT".indexOf(power.toUpperCase()));
 }
+
+/** `1 resource`, `2 resources` */
+export function countOf(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}

@@ -1,11 +1,6 @@
 import { stringifyJson } from "../base/json.ts";
 import { INSPECT_LIMITS } from "./limits.ts";
 
-/** `1 resource`, `2 resources` */
-export function countOf(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
-
 /** Any value of a descriptor, short enough for a line. */
 export function shownValue(value: unknown): string {
   const text = typeof value === "string" ? value : stringifyJson(value);

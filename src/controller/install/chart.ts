@@ -27,16 +27,6 @@ function objectsIn(text: string, file: string): ChartObject[] {
   return parseYamlDocuments(text, file).filter(isObject) as ChartObject[];
 }
 
-/** `over` laid over `base`: maps are merged, and all else is replaced. */
-export function mergeValues(base: JsonObject, over: JsonObject): JsonObject {
-  const merged = { ...base };
-  for (const [key, value] of Object.entries(over)) {
-    const below = getOwn(base, key);
-    setOwn(merged, key, isObject(below) && isObject(value) ? mergeValues(below, value) : value);
-  }
-  return merged;
-}
-
 const shapeOf = (value: Json | undefined): string =>
   Array.isArray(value)
     ? "a list"

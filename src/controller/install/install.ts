@@ -1,9 +1,10 @@
+import { mergeValues } from "../../localize/values.ts";
 import { concerning, OcmError } from "../../base/errors.ts";
 import { getOwn, isObject, type JsonObject, parseJson, stringifyJson } from "../../base/json.ts";
 import { HELM_RELEASE, KUSTOMIZATION, OCI_REPOSITORY } from "../api/types.ts";
 import type { KubeClient } from "../kube/client.ts";
 import { describeObject, type ResourceType, SECRET, SERVICE_ACCOUNT } from "../kube/types.ts";
-import { chartCrds, chartValues, MANAGER, mergeValues, renderChart, type Values } from "./chart.ts";
+import { chartCrds, chartValues, MANAGER, renderChart, type Values } from "./chart.ts";
 import { checkOwnership, installedObjects, isOurs, nameOf, remove, type Target, waitFor } from "./cluster.ts";
 import { type ChartObject, NAMESPACE, typeOf, VOLUME_CLAIM } from "./kinds.ts";
 import { readinessProblem } from "./readiness.ts";

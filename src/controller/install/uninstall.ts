@@ -1,9 +1,10 @@
+import { mergeValues } from "../../localize/values.ts";
 import { hasCode } from "../../base/errors.ts";
 import type { JsonObject } from "../../base/json.ts";
 import { LEASE_NAME, SNAPSHOT, SNAPSHOT_FINALIZER } from "../api/types.ts";
 import type { KubeClient } from "../kube/client.ts";
 import { LEASE, SECRET } from "../kube/types.ts";
-import { chartCrds, chartValues, mergeValues, renderChart } from "./chart.ts";
+import { chartCrds, chartValues, renderChart } from "./chart.ts";
 import { checkOwnership, installedObjects, listAll, nameOf, remove, type Target, waitFor } from "./cluster.ts";
 import { type ChartObject, CLUSTER_ROLE_BINDING, typeOf } from "./kinds.ts";
 

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
-import { formatBytes } from "../../base/text.ts";
+import { formatBytes, countOf } from "../../base/text.ts";
 import { versionKey } from "../../model/identity.ts";
 import type { Label } from "../../model/types.ts";
-import { countOf, shownValue } from "../text.ts";
+import { shownValue } from "../text.ts";
 import { type Markup, markup, trusted } from "./markup.ts";
 import { drawGraph } from "./picture.ts";
 import { SCRIPT } from "./script.ts";

@@ -1,7 +1,6 @@
 // The words of a report that its text and its page share.
-import { formatBytes } from "../../base/text.ts";
+import { formatBytes, countOf } from "../../base/text.ts";
 import { versionKey } from "../../model/identity.ts";
-import { countOf } from "../text.ts";
 import type { Report, ReportedElement, ReportedSignature, ReportedVersion } from "./types.ts";
 
 export type Tone = "good" | "bad" | "warn" | "plain";

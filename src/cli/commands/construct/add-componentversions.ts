@@ -1,3 +1,4 @@
+import { countOf } from "../../../base/text.ts";
 import { OcmError } from "../../../base/errors.ts";
 import { statIfPresent } from "../../../base/files.ts";
 import { configuredRegistrations } from "../../../config/registrations.ts";
@@ -14,7 +15,6 @@ import type { Client, Repository } from "../../../repository/types.ts";
 import { defineCommand, type Flags, type FlagValues } from "../../command.ts";
 import { lookupFlags, openLookups, parseRegistration, typeFlags } from "../../flags.ts";
 import {
-  counted,
   digestFlags,
   editFlags,
   handleDryRun,
@@ -108,6 +108,6 @@ export const command = defineCommand({
     await repository.commit();
     for (const id of result.copied) terminal.note(`copied ${versionKey(id)}`);
     for (const built of result.descriptors)
-      terminal.note(`added ${versionKey(built)} with ${counted(built.resources.length, "resource")} to ${archive}`);
+      terminal.note(`added ${versionKey(built)} with ${countOf(built.resources.length, "resource")} to ${archive}`);
   },
 });

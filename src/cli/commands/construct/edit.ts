@@ -71,13 +71,17 @@ export async function templateOptionsFrom(
 /** Without `--file`, the first argument is the archive if it is one, or if it is to be created and files follow. */
 export async function splitArguments(
   args: readonly string[],
-  flags: { file?: string; create?: boolean },
+  flags: { file?: string; create?: boolean; force?: boolean },
   defaultArchive: string,
 ): Promise<{ archive: string; files: string[] }> {
   const files = args.filter((arg) => !isVariable(arg));
   const [first, ...rest] = files;
   if (flags.file !== undefined || first === undefined) return { archive: flags.file ?? defaultArchive, files };
-  const isNew = flags.create && rest.length > 0 && !/\.(ya?ml|json)$/i.test(first) && !(await statIfPresent(first));
+  const isNew =
+    (flags.create || flags.force) &&
+    rest.length > 0 &&
+    !/\.(ya?ml|json)$/i.test(first) &&
+    !(await statIfPresent(first));
   return isNew || (await looksLikeArchive(first))
     ? { archive: first, files: rest }
     : { archive: defaultArchive, files };
@@ -105,9 +109,4 @@ export async function withProgress<T>(work: (progress: BuildProgress) => Promise
   } finally {
     progress.stop();
   }
-}
-
-/** `1 resource`, `2 resources` */
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

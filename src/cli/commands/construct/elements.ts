@@ -1,7 +1,7 @@
 import { OcmError } from "../../../base/errors.ts";
 import { statIfPresent } from "../../../base/files.ts";
 import { stringifyJson } from "../../../base/json.ts";
-import { readTextFile } from "../../../base/text.ts";
+import { readTextFile, countOf } from "../../../base/text.ts";
 import { stringifyYaml } from "../../../base/yaml.ts";
 import { configuredRegistrations } from "../../../config/registrations.ts";
 import { planElements } from "../../../construct/check.ts";
@@ -16,7 +16,6 @@ import { pluginFlagsFor } from "../plugin/host.ts";
 import {
   COMPONENT_ARCHIVE,
   componentArchiveFlags,
-  counted,
   digestFlags,
   editFlags,
   handleDryRun,
@@ -81,7 +80,7 @@ export function addElementsCommand(kind: ElementKind, examples: string[]): Comma
       };
       await withProgress((progress) => addElements(client, version, plans, { ...options, progress }));
       await version.repository.commit();
-      terminal.note(`added ${counted(plans.length, kind)} to ${versionKey(version.descriptor)} in ${archive}`);
+      terminal.note(`added ${countOf(plans.length, kind)} to ${versionKey(version.descriptor)} in ${archive}`);
     },
   });
 }
@@ -111,7 +110,7 @@ export function addConfigurationCommand(
       if (documents.length === 0) throw nothingToAdd(kind);
       const template = await templateOptionsFrom(client, args, flags);
       const count = await appendSpecifications(client, kind, target!, documents, template);
-      terminal.note(`${target} now has ${counted(count, kind)}`);
+      terminal.note(`${target} now has ${countOf(count, kind)}`);
     },
   });
 }

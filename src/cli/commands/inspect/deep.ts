@@ -1,9 +1,9 @@
 // What `check --deep` adds to the command.
+import { countOf } from "../../../base/text.ts";
 import { OcmError } from "../../../base/errors.ts";
 import { type CheckResult, statusOf } from "../../../inspect/check.ts";
 import { checkDelivery, type DeliveryCheckOptions } from "../../../inspect/deep-check.ts";
 import type { Problem } from "../../../inspect/read-through.ts";
-import { countOf } from "../../../inspect/text.ts";
 import { versionKey } from "../../../model/identity.ts";
 import type { Client } from "../../../repository/types.ts";
 import type { Terminal } from "../../command.ts";

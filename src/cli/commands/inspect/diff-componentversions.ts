@@ -1,9 +1,9 @@
 import { OcmError } from "../../../base/errors.ts";
-import { formatBytes } from "../../../base/text.ts";
+import { formatBytes, countOf } from "../../../base/text.ts";
 import type { FieldChange } from "../../../inspect/diff-content.ts";
 import type { Change } from "../../../inspect/diff-version.ts";
 import { type Diff, diffVersions, type VersionChange } from "../../../inspect/diff.ts";
-import { countOf, shownValue } from "../../../inspect/text.ts";
+import { shownValue } from "../../../inspect/text.ts";
 import { versionKey } from "../../../model/identity.ts";
 import { readSelected, selectIds } from "../../../repository/select.ts";
 import type { ComponentVersion } from "../../../repository/types.ts";

@@ -1,6 +1,7 @@
+import { countOf } from "../../../base/text.ts";
 import { remarksOn, resourcesOf, RESULTS, sizeText, totalText } from "../../../inspect/report/summary.ts";
 import type { Report, ReportedVersion } from "../../../inspect/report/types.ts";
-import { countOf, shownValue } from "../../../inspect/text.ts";
+import { shownValue } from "../../../inspect/text.ts";
 import { versionKey } from "../../../model/identity.ts";
 import { alignColumns } from "../../output.ts";
 

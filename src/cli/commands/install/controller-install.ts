@@ -1,8 +1,9 @@
+import { mergeValues } from "../../../localize/values.ts";
 import { OcmError } from "../../../base/errors.ts";
 import { isObject, type JsonObject } from "../../../base/json.ts";
 import { readTextFile } from "../../../base/text.ts";
 import { parseYaml } from "../../../base/yaml.ts";
-import { chartValues, mergeValues } from "../../../controller/install/chart.ts";
+import { chartValues } from "../../../controller/install/chart.ts";
 import { installController, installManifests, localImageNotice } from "../../../controller/install/install.ts";
 import { defineCommand } from "../../command.ts";
 import { carryOut, overridesOf, printManifests, sharedFlags } from "./shared.ts";

@@ -32,7 +32,7 @@ export const command = defineCommand({
     "dry-run": { type: "boolean", short: "s", help: "only show how much would be removed" },
   },
   async run({ flags, client, terminal }) {
-    const before = flags.before ? timeFrom(flags.before) : undefined;
+    const before = flags.before === undefined ? undefined : timeFrom(flags.before);
     const dryRun = flags["dry-run"];
     const { removed, kept } = await cleanCache(requireCacheFolder(client.settings), { before, dryRun });
     const all = [...removed, ...kept];

@@ -1,9 +1,7 @@
 import { packageVersion } from "../../../base/package.ts";
+import { goPlatform } from "../../../base/platform.ts";
 import { parseVersion } from "../../../base/semver.ts";
 import { defineCommand } from "../../command.ts";
-
-/** Scripts know platforms by Go's names. */
-const GO_NAMES: Readonly<Record<string, string>> = { win32: "windows", x64: "amd64", ia32: "386" };
 
 export const command = defineCommand({
   summary: "Print the version of this program as JSON",
@@ -22,7 +20,7 @@ export const command = defineCommand({
       GitVersion: packageVersion(),
       Implementation: "ocm-ts",
       NodeVersion: process.version,
-      Platform: [process.platform, process.arch].map((name) => GO_NAMES[name] ?? name).join("/"),
+      Platform: `${goPlatform().os}/${goPlatform().architecture}`,
     };
     terminal.print(JSON.stringify(facts));
   },

@@ -99,6 +99,8 @@ export const command = defineCommand({
   },
   async run({ args: [reference = "", ...names], flags, client, terminal }) {
     const keyring = keyringFrom(client, flags, names[0]);
+    if (!flags.verify && flags["public-key"].length > 0)
+      terminal.note("Warning: no signature is checked without --verify");
     const check = async (slips: RoutingSlips, name: string): Promise<void> =>
       flags.verify
         ? verifyRoutingSlip(client, slips, name, await trustFor(keyring, [name]))
