@@ -25,6 +25,15 @@ export const recursiveFlags = {
   recursive: { type: "boolean", short: "r", help: "follow references to other component versions" },
 } as const satisfies Flags;
 
+export const kubeFlags = {
+  kubeconfig: {
+    type: "string",
+    value: "FILE",
+    help: "the cluster; by default $KUBECONFIG, the Pod's account, then ~/.kube/config",
+  },
+  context: { type: "string", value: "NAME", help: "the context of the kubeconfig" },
+} as const satisfies Flags;
+
 /** Its value, if any, is an `ArchiveFormat`. */
 export const typeFlags = {
   type: {

@@ -1,4 +1,4 @@
-import { createLimiter, settleAll } from "../base/concurrency.ts";
+import { cached, createLimiter, settleAll } from "../base/concurrency.ts";
 import { isAbort } from "../base/errors.ts";
 import { LIMITS } from "../base/limits.ts";
 import { referenceCycle, versionKey } from "../model/identity.ts";
@@ -32,8 +32,7 @@ export function leafOf(version: ComponentVersion): VersionNode {
 export async function readGraph(roots: readonly ComponentVersion[], find: Finder): Promise<VersionNode[]> {
   const limit = createLimiter(PARALLEL_READS);
   const known = new Map<Repository, Map<string, VersionNode>>();
-  const nodesIn = (repository: Repository): Map<string, VersionNode> =>
-    known.get(repository) ?? known.set(repository, new Map()).get(repository)!;
+  const nodesIn = (repository: Repository): Map<string, VersionNode> => cached(known, repository, () => new Map());
 
   async function read(node: VersionNode, from: ComponentVersion, depth: number): Promise<void> {
     try {

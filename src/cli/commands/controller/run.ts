@@ -2,6 +2,7 @@ import { parseDuration } from "../../../base/duration.ts";
 import { OcmError } from "../../../base/errors.ts";
 import type { ControllerOptions } from "../../../controller/index.ts";
 import { defineCommand, type FlagValues } from "../../command.ts";
+import { kubeFlags } from "../../flags.ts";
 
 const text = <const D extends string>(
   value: string,
@@ -15,12 +16,7 @@ const text = <const D extends string>(
 });
 
 const flags = {
-  kubeconfig: {
-    type: "string",
-    value: "FILE",
-    help: "the cluster; by default $KUBECONFIG, the Pod's account, then ~/.kube/config",
-  },
-  context: { type: "string", value: "NAME", help: "the context of the kubeconfig" },
+  ...kubeFlags,
   "oci-registry-addr": text("HOST:PORT", "the registry for Snapshots; $OCI_REGISTRY_LOCALHOST wins", ":5000"),
   "certificate-secret-name": text(
     "NAME",

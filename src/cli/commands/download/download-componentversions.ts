@@ -4,7 +4,7 @@ import { versionKey } from "../../../model/identity.ts";
 import type { ArchiveFormat } from "../../../oci/store.ts";
 import { defineCommand } from "../../command.ts";
 import { repoFlags, typeFlags, versionsFrom } from "../../flags.ts";
-import { withProgress } from "../oci/progress.ts";
+import { withProgress } from "../../progress.ts";
 
 export const command = defineCommand({
   summary: "Write component versions as component archives",

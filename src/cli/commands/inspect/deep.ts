@@ -8,7 +8,7 @@ import { versionKey } from "../../../model/identity.ts";
 import type { Client } from "../../../repository/types.ts";
 import type { Terminal } from "../../command.ts";
 import { type Columns, printTable } from "../../output.ts";
-import { startProgress } from "../../progress.ts";
+import { withProgress } from "../../progress.ts";
 
 const COLUMNS: Columns<Problem> = {
   PROBLEM: ({ kind }) => kind,
@@ -23,14 +23,8 @@ export async function checkWithProgress(
   options: DeliveryCheckOptions,
   base: string | undefined,
 ): Promise<CheckResult[]> {
-  const progress = startProgress();
-  const task = progress.task("reading");
-  try {
-    const earlier = base === undefined ? undefined : await client.openRepository(base);
-    return await checkDelivery(client, args, { ...options, base: earlier, onBytes: (count) => task.advance(count) });
-  } finally {
-    progress.stop();
-  }
+  const earlier = base === undefined ? undefined : await client.openRepository(base);
+  return withProgress("reading", (onBytes) => checkDelivery(client, args, { ...options, base: earlier, onBytes }));
 }
 
 /** Lists each problem once, and fails unless all is well. */

@@ -5,6 +5,7 @@ import { packageVersion } from "../../../base/package.ts";
 import { stringifyYaml } from "../../../base/yaml.ts";
 import type { Target } from "../../../controller/install/cluster.ts";
 import type { Invocation, Terminal } from "../../command.ts";
+import { kubeFlags } from "../../flags.ts";
 
 const unused = (value: string) =>
   ({ type: "string", value, help: "only prints a notice: nothing is downloaded" }) as const;
@@ -35,12 +36,7 @@ export const sharedFlags = {
   },
   "dry-run": { type: "boolean", short: "d", help: "print the manifests, without asking a cluster" },
   silent: { type: "boolean", short: "l", help: "exit with 0 even after a failure" },
-  kubeconfig: {
-    type: "string",
-    value: "FILE",
-    help: "the cluster; by default $KUBECONFIG, the Pod's account, then ~/.kube/config",
-  },
-  context: { type: "string", value: "NAME", help: "the context of the kubeconfig" },
+  ...kubeFlags,
   ...downloadFlags,
 } as const;
 

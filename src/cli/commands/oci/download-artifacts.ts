@@ -4,7 +4,7 @@ import type { ArchiveFormat } from "../../../oci/store.ts";
 import { selectImages } from "../../../repository/image-select.ts";
 import { defineCommand } from "../../command.ts";
 import { repoFlags, typeFlags } from "../../flags.ts";
-import { withProgress } from "./progress.ts";
+import { withProgress } from "../../progress.ts";
 
 function layerNumber(text: string): number {
   if (/^\s*\d+\s*$/.test(text)) return Number(text);

@@ -3,7 +3,7 @@ import { formatImage, selectImages } from "../../../repository/image-select.ts";
 import { transferImages } from "../../../transfer/images.ts";
 import { defineCommand } from "../../command.ts";
 import { repoFlags } from "../../flags.ts";
-import { withProgress } from "./progress.ts";
+import { withProgress } from "../../progress.ts";
 
 export const command = defineCommand({
   summary: "Copy images and other OCI artifacts, keeping their digests",
