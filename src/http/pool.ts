@@ -1,8 +1,9 @@
 import type { Agent } from "node:http";
-import type { OnReadOpts, Socket } from "node:net";
+
 import type { SecureContext } from "node:tls";
 import { cached, cachedUnlessFailed, createLimiter, type Limiter } from "../base/concurrency.ts";
 import type { Environment } from "./proxy.ts";
+import { largeReads } from "./reads.ts";
 import type { HostSettings, TlsOptions } from "./types.ts";
 
 /**
@@ -38,22 +39,6 @@ export interface HttpPool {
   close(): Promise<void>;
 }
 
-// Larger reads save a little more time, but cost far more memory until their copies are collected.
-const READ_BYTES = 512 * 1024;
-
-/**
- * By default a socket allocates a new buffer for each 64 KiB that it reads. The HTTP parser copies what it is given at
- * once, so all sockets can read into one large buffer instead.
- */
-function largeReads(): { onread: OnReadOpts } {
-  const buffer = Buffer.allocUnsafeSlow(READ_BYTES);
-  function callback(this: Socket, size: number): boolean {
-    this.emit("data", buffer.subarray(0, size));
-    return true;
-  }
-  return { onread: { buffer, callback } };
-}
-
 const trustKey = ({ ca, cert, key }: TlsOptions, env: Environment): string =>
   JSON.stringify([ca, cert, key, env.SSL_CERT_FILE, env.SSL_CERT_DIR, env.NODE_EXTRA_CA_CERTS]);
 
@@ -69,7 +54,10 @@ export function createHttpPool(): HttpPool {
       timeout: settings.idleConnTimeout,
       noDelay: true,
     };
-    if (!secure) return new (await import("node:http")).Agent({ ...options, ...largeReads() });
+    if (!secure) {
+      const plain = { ...options, onread: largeReads() };
+      return new (await import("node:http")).Agent(plain);
+    }
     const { createSecureAgent, secureContextFor } = await import("./secure-agent.ts");
     const context = (wanted: TlsOptions): Promise<SecureContext> =>
       cachedUnlessFailed(contexts, trustKey(wanted, env), () => secureContextFor(wanted, env));

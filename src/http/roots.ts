@@ -13,6 +13,8 @@ const SYSTEM_BUNDLES = [
   "/etc/ssl/cert.pem",
 ];
 
+const CERTIFICATE = /-----BEGIN [A-Z0-9 ]*CERTIFICATE-----[^-]*-----END [A-Z0-9 ]*CERTIFICATE-----/g;
+
 const readIfPossible = (path: string): Promise<string> => readFile(path, "utf8").catch(() => "");
 
 async function usualRoots(): Promise<readonly string[]> {
@@ -43,5 +45,6 @@ export async function trustedRoots(env: Environment): Promise<string[]> {
   if (env.SSL_CERT_FILE) roots.push(await namedFile(env.SSL_CERT_FILE));
   if (env.NODE_EXTRA_CA_CERTS) roots.push(await readIfPossible(env.NODE_EXTRA_CA_CERTS));
   for (const folder of env.SSL_CERT_DIR?.split(delimiter) ?? []) roots.push(...(await filesIn(folder)));
-  return roots.filter(Boolean);
+  // These places tend to hold the same certificates, and loading a hundred takes as long as starting Node.
+  return [...new Set(roots.flatMap((text) => text.match(CERTIFICATE) ?? []))];
 }

@@ -1,10 +1,12 @@
 import { type AgentOptions, request as plainRequest } from "node:http";
 import { Agent, request as secureRequest, type RequestOptions } from "node:https";
+import type { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { connect, createSecureContext, type SecureContext } from "node:tls";
 import { messageOf, OcmError } from "../base/errors.ts";
 import { passing, silenceFailure } from "./failure.ts";
 import type { Environment } from "./proxy.ts";
+import { joinedRecords } from "./reads.ts";
 import { trustedRoots } from "./roots.ts";
 import type { TlsOptions } from "./types.ts";
 import { loginOf, portOf, socketHost } from "./url.ts";
@@ -67,12 +69,15 @@ export function createSecureAgent(
   security: { secureContext: SecureContext; rejectUnauthorized: boolean },
   tunnel?: Tunnel,
 ): Agent {
-  const agent = new Agent({ ...options, ...security });
-  if (!tunnel) return agent;
-  const createConnection = (wanted: RequestOptions, done: (error: unknown, socket?: Duplex) => void): void => {
+  const { onread, watch } = joinedRecords();
+  const common = { ...security, onread };
+  const agent = new Agent({ ...options, ...common });
+  const connectDirectly = agent.createConnection.bind(agent);
+  const createConnection = (wanted: RequestOptions, done: (error: unknown, socket?: Duplex) => void): Duplex | void => {
+    if (!tunnel) return watch(connectDirectly(wanted) as Socket);
     const host = wanted.host ?? "";
     openTunnel(tunnel, `${host.includes(":") ? `[${host}]` : host}:${wanted.port}`).then(
-      (socket) => done(null, connect({ ...security, socket, host, servername: wanted.servername })),
+      (socket) => done(null, watch(connect({ ...common, socket, host, servername: wanted.servername }))),
       done,
     );
   };

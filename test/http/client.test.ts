@@ -131,15 +131,37 @@ describe("a broken download", () => {
   });
 });
 
-it("reads no faster than its consumer, in chunks that stay valid, up to the end of a connection", async () => {
-  const data = seededBytes(2, 48 << 20);
-  const { url, seen } = await scripted(({ socket }) =>
-    socket.end(Buffer.concat([Buffer.from("HTTP/1.0 200 OK\r\n\r\n"), data])),
-  );
-  const response = await clientWith().request({ url });
-  await sleep(200);
-  expect(seen[0].socket.writableLength).toBeGreaterThan(0);
-  expect(data.equals(await response.bytes())).toBe(true);
+describe.each([false, true])("reading, with TLS: %s,", (tls) => {
+  const ask = ({ url, ca }, path = "/") => clientWith({ retries: 0 }).request({ url: url + path, tls: { ca } });
+
+  it("is no faster than its consumer, in chunks that stay valid, up to the end of a connection", async () => {
+    const data = seededBytes(2, 48 << 20);
+    let sending;
+    const server = await startServer(
+      ({ socket }) => (sending = socket.end(Buffer.concat([Buffer.from("HTTP/1.0 200 OK\r\n\r\n"), data]))),
+      { tls },
+    );
+    const response = await ask(server);
+    await sleep(200);
+    expect(sending.writableLength).toBeGreaterThan(0);
+    expect(data.equals(await response.bytes())).toBe(true);
+  });
+
+  it("keeps apart the answers that arrive at once", async () => {
+    const bodyOf = (path) => seededBytes(path, 3_000_001);
+    const { url, ca } = await startServer((request, response) => response.end(bodyOf(request.url)), { tls });
+    const http = clientWith();
+    const arrives = async (path) =>
+      bodyOf(path).equals(await (await http.request({ url: url + path, tls: { ca } })).bytes());
+    expect(await Promise.all(["/a", "/b", "/c", "/d"].map(arrives))).toEqual([true, true, true, true]);
+  });
+
+  it("gets an answer that the end of its connection follows at once", async () => {
+    const refuse = ({ socket }) =>
+      socket.end("HTTP/1.1 413 Too Large\r\ncontent-length: 4\r\n\r\nfull", () => socket.destroy());
+    const response = await ask(await startServer(refuse, { tls }));
+    expect([response.status, String(await response.bytes())]).toEqual([413, "full"]);
+  });
 });
 
 describe("time-outs", () => {

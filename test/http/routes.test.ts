@@ -6,8 +6,9 @@ import { httpOptionsOf } from "../../src/config/http.ts";
 import { emptySettings } from "../../src/config/settings.ts";
 import { createHttpClient } from "../../src/http/client.ts";
 import { proxyFor } from "../../src/http/proxy.ts";
+import { trustedRoots } from "../../src/http/roots.ts";
 import { selfSigned, startServer } from "../support/server.ts";
-import { scratch } from "../support/workspace.ts";
+import { scratch, workspace } from "../support/workspace.ts";
 
 const get = async (options, request) => String(await (await createHttpClient(options).request(request)).bytes());
 const hello = (_, response) => response.end("hello");
@@ -32,6 +33,17 @@ describe("TLS", () => {
       details: { try: expect.stringContaining("SSL_CERT_FILE") },
     });
     await expect(get({ env: { SSL_CERT_FILE: `${file}.absent` } }, { url })).rejects.toThrow(/^SSL_CERT_FILE: /);
+  });
+
+  it("loads a root once, in however many places it lies", async () => {
+    const [one, two] = [selfSigned().cert, selfSigned().cert];
+    const { path } = workspace({
+      "bundle.pem": `# ours\n${one}${two}`,
+      "certs/one.pem": one,
+      "certs/README": "no PEM",
+    });
+    const roots = await trustedRoots({ SSL_CERT_FILE: path("bundle.pem"), SSL_CERT_DIR: path("certs") });
+    expect(roots.slice((await trustedRoots({})).length)).toEqual([one.trim(), two.trim()]);
   });
 
   it("shows a client certificate", async () => {
