@@ -24,3 +24,8 @@ export function passOn<T extends Uint8Array>(chunk: T): T {
 export function release(chunk: Uint8Array): void {
   if (transient.delete(chunk)) closedPort().postMessage(null, [chunk.buffer as ArrayBuffer]);
 }
+
+/** A chunk that may be moved to another thread: a marked one itself, and a copy of any other. */
+export function movable(chunk: Uint8Array): Uint8Array {
+  return transient.delete(chunk) ? chunk : new Uint8Array(chunk);
+}

@@ -57,6 +57,16 @@ export async function* sliceChunks(chunks: Chunks, offset = 0, length = Infinity
   }
 }
 
+/** The same stream, which fails unless it has `size` bytes. It never gives more. */
+export async function* sized(chunks: Chunks, size: number): Chunks {
+  let count = 0;
+  for await (const chunk of chunks) {
+    if ((count += chunk.length) > size) break;
+    yield chunk;
+  }
+  if (count !== size) throw new OcmError("integrity", `content that should have ${size} bytes has another size`);
+}
+
 /**
  * Checks a stream while it passes. The last chunk is held back until the check has succeeded, so a receiver that
  * counts bytes never gets the whole of wrong content.

@@ -1,19 +1,23 @@
 import { closeSync, createReadStream, openSync, read, readSync, type Stats } from "node:fs";
 import { type FileHandle, mkdir, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname } from "node:path";
-import { passOn, release } from "./buffers.ts";
+import { passOn } from "./buffers.ts";
 import { type Bytes, bytesFrom, concat, contentFrom } from "./bytes.ts";
 import { type Chunks, type Content, OCTET_STREAM, streamContent } from "./content.ts";
+import type { Digest } from "./digest.ts";
 import { OcmError, systemCode } from "./errors.ts";
+import type { Filter } from "./filters.ts";
 import { partialPath } from "./partial.ts";
+import { openSink } from "./sink.ts";
 
-const READ_SIZE = 512 * 1024;
+const READ_SIZE = 1024 * 1024;
 /** Below this size, a trip through the thread pool costs more than the read. */
 const DIRECT_READ_SIZE = 64 * 1024;
 const WRITE_SIZE = 768 * 1024;
+const WRITES_AHEAD = 2;
 const WRITE_DELAY_MS = 50;
 /** Syncing along the way lets the disk work while we do, and keeps the last sync short. */
-const SYNC_EVERY = 32 * 1024 * 1024;
+const SYNC_EVERY = 8 * 1024 * 1024;
 
 /** Gives nothing where a file is absent; any other failure stands. */
 export function ifAbsent(error: unknown): undefined {
@@ -82,58 +86,63 @@ export async function fileContent(path: string, mediaType = OCTET_STREAM): Promi
   return contentFrom(fileBytes(path, stats.size), mediaType);
 }
 
-async function writeWhole(handle: FileHandle, buffers: Uint8Array[], size: number, position: number): Promise<void> {
-  let { bytesWritten: written } = await handle.writev(buffers, position);
-  // A short write comes before the error that explains it, such as a full disk.
-  const all = written < size ? Buffer.concat(buffers) : undefined;
-  while (all && written < size)
-    written += (await handle.write(all, written, size - written, position + written)).bytesWritten;
+export interface WriteOptions {
+  /** What is done to the stream before it is written. */
+  filters?: readonly Filter[];
+  /** Is told how many bytes the file has got so far. */
+  onWritten?: (total: number) => void;
+  /** False for a file that need not outlive the process. */
+  lasting?: boolean;
 }
 
-/** Writes a stream at a position, in large batches, while the next batch is gathered. Gives the number of bytes. */
+/** The number of bytes that a file has got, and what a digest filter has found. */
+export type Written = { size: number; digest?: Digest };
+
+/** Writes a stream at a position, in large batches, while the next batch is gathered. */
 export async function writeAt(
   handle: FileHandle,
   position: number,
   chunks: Chunks,
-  { onWritten, lasting = true }: { onWritten?: (total: number) => void; lasting?: boolean } = {},
-): Promise<number> {
+  { filters = [], onWritten, lasting = true }: WriteOptions = {},
+): Promise<Written> {
+  const sink = await openSink(handle, position, filters);
   let batch: Uint8Array[] = [];
-  let [gathered, flushed, synced] = [0, 0, 0];
-  let writing = Promise.resolve();
+  let [gathered, size, synced] = [0, 0, 0];
+  const writes: Promise<void>[] = [];
   let syncing = Promise.resolve();
+  const note = (total: number): void => {
+    if (total === size) return;
+    size = total;
+    onWritten?.(size);
+    if (!lasting || size - synced < SYNC_EVERY) return;
+    synced = size;
+    syncing = syncing.then(() => handle.datasync());
+    syncing.catch(() => {});
+  };
   const flush = (): void => {
-    const [buffers, from, to] = [batch, flushed, gathered];
-    if (from === to) return;
-    [batch, flushed] = [[], to];
-    writing = writing.then(async () => {
-      await writeWhole(handle, buffers, to - from, position + from);
-      buffers.forEach(release);
-      onWritten?.(to);
-      if (!lasting || to - synced < SYNC_EVERY) return;
-      synced = to;
-      syncing = syncing.then(() => handle.datasync());
-      syncing.catch(() => {});
-    });
+    const writing = sink.write(batch).then(note);
     writing.catch(() => {});
+    writes.push(writing);
+    [batch, gathered] = [[], 0];
   };
   // What a slow source has delivered reaches the file soon, where a later run can find it.
-  const timer = setInterval(flush, WRITE_DELAY_MS);
+  const timer = setInterval(() => gathered > 0 && flush(), WRITE_DELAY_MS);
+  let digest: Digest | undefined;
   try {
     for await (const chunk of chunks) {
       batch.push(chunk);
-      gathered += chunk.length;
-      if (gathered - flushed < WRITE_SIZE) continue;
-      await writing;
-      flush();
+      if ((gathered += chunk.length) >= WRITE_SIZE) flush();
+      while (writes.length > WRITES_AHEAD) await writes.shift();
     }
   } finally {
     clearInterval(timer);
     flush();
-    await writing.catch(() => {});
+    await Promise.allSettled(writes);
     await syncing.catch(() => {});
+    digest = await sink.close();
   }
-  await Promise.all([writing, syncing]);
-  return gathered;
+  await Promise.all([...writes, syncing]);
+  return { size, digest };
 }
 
 /** Makes the renames in a folder last. Windows and some network file systems cannot, and need not. */
@@ -152,13 +161,14 @@ export async function syncFolder(path: string): Promise<void> {
 export async function writeNewFile(
   path: string,
   chunks: Chunks,
-  options: { mode?: number; onWritten?: (total: number) => void } = {},
-): Promise<void> {
+  options: WriteOptions & { mode?: number } = {},
+): Promise<Written> {
   const handle = await open(path, "wx", options.mode);
   try {
-    await writeAt(handle, 0, chunks, options);
+    const written = await writeAt(handle, 0, chunks, options);
     if (options.mode !== undefined) await handle.chmod(options.mode);
     await handle.sync();
+    return written;
   } finally {
     await handle.close();
   }

@@ -4,9 +4,9 @@
 import zlib from "node:zlib";
 import { passOn, release } from "./buffers.ts";
 import { type Bytes, bytesFrom, joinBytes, readRange, sliceBytes } from "./bytes.ts";
-import { startSum } from "./checksums.ts";
-import type { Chunks } from "./content.ts";
-import { messageOf, OcmError } from "./errors.ts";
+
+import { type Chunks, sized } from "./content.ts";
+import { messageOf } from "./errors.ts";
 import { damagedGzip, DEFLATE_BLOCK, deflateBlocks, gzipTrailer } from "./gzip.ts";
 
 // Magic, deflate, FEXTRA, no time, unknown system; 20 extra bytes, which are the field "OC" with 16 bytes.
@@ -39,34 +39,37 @@ export function storedSize(size: number): number {
   return HEADER_SIZE + Math.max(1, Math.ceil(size / STORED_BLOCK)) * BLOCK_HEADER + size + TRAILER_SIZE;
 }
 
-/** The bytes of `chunk` with a header in front of each block that begins in it. `done` bytes came before. */
-function framed(chunk: Uint8Array, done: number, size: number): Buffer {
-  const parts: Uint8Array[] = [];
-  for (let at = 0; at < chunk.length;) {
-    const [within, left] = [(done + at) % STORED_BLOCK, size - done - at];
-    if (within === 0) parts.push(left > STORED_BLOCK ? FULL_BLOCK_HEADER : blockHeader(left));
-    parts.push(chunk.subarray(at, (at += STORED_BLOCK - within)));
-  }
-  // One copy costs less than passing on so many pieces.
-  return passOn(Buffer.concat(parts));
+/** Makes a member of `size` bytes, which it is given bit by bit: it puts headers between them, and ends with the last. */
+export function storedFramer(size: number): (parts: Uint8Array[]) => Uint8Array[] {
+  let start = [memberHeader(storedSize(size), size), ...(size === 0 ? [blockHeader(0), gzipTrailer(0, 0)] : [])];
+  let [done, crc] = [0, 0];
+  return (parts) => {
+    const framed: Uint8Array[] = start;
+    start = [];
+    for (const part of parts) {
+      if (part.length === 0) continue;
+      for (let at = 0; at < part.length;) {
+        const [within, left] = [(done + at) % STORED_BLOCK, size - done - at];
+        if (within === 0) framed.push(left > STORED_BLOCK ? FULL_BLOCK_HEADER : blockHeader(left));
+        framed.push(part.subarray(at, (at += STORED_BLOCK - within)));
+      }
+      crc = zlib.crc32(part, crc);
+      if ((done += part.length) === size) framed.push(gzipTrailer(crc, size));
+    }
+    return framed;
+  };
 }
 
 /** Wraps exactly `size` bytes as one member, without compressing them. */
 export async function* storedMember(chunks: Chunks, size: number): Chunks {
-  const crc = await startSum("crc32", size);
-  let done = 0;
-  yield memberHeader(storedSize(size), size);
-  if (size === 0) yield blockHeader(0);
-  for await (const chunk of chunks) {
-    if (done + chunk.length > size) throw new OcmError("integrity", `content has more than its ${size} bytes`);
-    await crc.add(chunk);
-    const output = framed(chunk, done, size);
-    done += chunk.length;
+  const frame = storedFramer(size);
+  yield Buffer.concat(frame([]));
+  for await (const chunk of sized(chunks, size)) {
+    // One copy costs less than passing on so many pieces.
+    const output = passOn(Buffer.concat(frame([chunk])));
     release(chunk);
     yield output;
   }
-  if (done < size) throw new OcmError("integrity", `content has ${done} bytes, but should have ${size}`);
-  yield gzipTrailer(Number.parseInt(await crc.finish(), 16), size);
 }
 
 /** Compresses a stream as small members. */

@@ -4,7 +4,7 @@ import type { Client } from "../repository/types.ts";
 import type { Command, CommandEntry, Flags } from "./command.ts";
 import { globalFlags, type GlobalValues } from "./globals.ts";
 import { findCommand, fullName, unknownCommand } from "./grammar.ts";
-import { keepMemoryFlat } from "./memory.ts";
+
 import { givenFlags, parseFlags } from "./parse.ts";
 import { type Surroundings, withClient } from "./client.ts";
 import { COMMANDS } from "./table.ts";
@@ -93,8 +93,6 @@ async function runCommand(
   surroundings: Surroundings,
   useClient: UseClient,
 ): Promise<number | void> {
-  // The controller runs for long, and needs V8 as it is.
-  if (entry.verb !== "controller") keepMemoryFlat();
   const { terminal } = surroundings;
   const { command } = await entry.load();
   const name = `ocm ${fullName(entry)}`;

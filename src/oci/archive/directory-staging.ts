@@ -14,8 +14,9 @@ export function directoryStaging(work: Work): Staging {
     async stage(incoming) {
       const file = work.newFile();
       const onWritten = incoming.begin({ file, offset: 0, gzip: false });
-      await writeNewFile(join(work.folder, file), incoming.chunks, { onWritten });
-      files.set(incoming.finish().name, join(work.folder, file));
+      const { chunks, filters } = incoming;
+      const { digest } = await writeNewFile(join(work.folder, file), chunks, { filters, onWritten });
+      files.set(incoming.finish(digest).name, join(work.folder, file));
     },
     async publish(path, { head, staged, kept }) {
       const pathOf = (name: string): string => join(path, ...name.split("/"));

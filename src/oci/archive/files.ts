@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { type Bytes, bytesFrom, readRange } from "../../base/bytes.ts";
 import { type Content, readAll } from "../../base/content.ts";
+import { createLimiter } from "../../base/concurrency.ts";
 import { OcmError } from "../../base/errors.ts";
 import { fileBytes, handleBytes, ifAbsent, statIfPresent, writeAt } from "../../base/files.ts";
 import { gunzipIfPacked, isGzip } from "../../base/gzip.ts";
@@ -119,7 +120,7 @@ export async function tarFiles(source: Pick<Content, "open" | "size">, path: str
     throw new OcmError("invalid", `${path} is neither a tar nor a tgz archive`);
   const { size } = source;
   if (size === undefined || (format === "tgz" && !isSeekableGzip(head))) {
-    const aside = await unpackAside(source, path);
+    const aside = await unpacking(() => unpackAside(source, path));
     const files = await filesInTar(aside.bytes, path, format).catch(async (error: unknown) => {
       await aside.close();
       throw error;
@@ -152,6 +153,9 @@ function wrappingFolder(names: string[]): string {
 /** A packed image is read like any graph, and nobody closes it. */
 const closeWhenUnused = new FinalizationRegistry<FileHandle>((handle) => void handle.close().catch(() => {}));
 
+/** Unpacking is bound by the processor, so more at once would only take more memory. */
+const unpacking = createLimiter(3);
+
 /** Ordinary gzip can be read only from its start, so it is unpacked once, into a temporary file that has no name. */
 async function unpackAside(
   source: Pick<Content, "open">,
@@ -161,7 +165,7 @@ async function unpackAside(
   const handle = await open(path, "wx+", 0o600);
   try {
     await rm(path);
-    const size = await writeAt(handle, 0, gunzipIfPacked(source.open(), what), { lasting: false });
+    const { size } = await writeAt(handle, 0, gunzipIfPacked(source.open(), what), { lasting: false });
     const bytes = handleBytes(handle, size, what);
     closeWhenUnused.register(bytes, handle);
     return { bytes, close: () => handle.close() };

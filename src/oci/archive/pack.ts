@@ -26,6 +26,8 @@ export interface PackedGraph extends Content {
   size: number;
   /** Where in the tar each blob ends. */
   ends: Map<Digest, number>;
+  /** The same without its gzip, for a writer that can add that at less cost. */
+  tar: { size: number; open(): Chunks };
 }
 
 /** A graph as a tgz artifact set. Layers are compressed already, so the gzip blocks are stored. */
@@ -72,9 +74,11 @@ export async function packGraph(
     size += paddingFor(size).length;
   }
   size += TAR_END.length;
+  const tar = { size, open: () => writeTar(files()) };
   return {
-    ...streamContent(packedTypeOf(graph), () => storedMember(writeTar(files()), size)),
+    ...streamContent(packedTypeOf(graph), () => storedMember(tar.open(), size)),
     size: storedSize(size),
     ends,
+    tar,
   };
 }

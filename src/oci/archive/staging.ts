@@ -1,14 +1,19 @@
 import type { Bytes } from "../../base/bytes.ts";
 import type { Chunks } from "../../base/content.ts";
+import type { Digest } from "../../base/digest.ts";
+import type { Filter } from "../../base/filters.ts";
 import type { Region } from "./work.ts";
 
 /** A blob on its way into an archive. */
 export interface Incoming {
   chunks: Chunks;
+  /** They turn the chunks into the blob. One that has any is compressed, and of known size. */
+  filters: readonly Filter[];
   size?: number;
   /** A name of the final length. The real one is known only once all chunks have passed. */
   provisionalName: string;
-  finish(): { name: string; size: number };
+  /** Is given what a digest filter has found. */
+  finish(digest: Digest | undefined): { name: string; size: number };
   /** Is told where the data goes, and gives the function to tell how much is there. */
   begin(region: Region): (written: number) => void;
 }

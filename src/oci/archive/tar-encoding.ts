@@ -1,6 +1,7 @@
 // How the pieces of a tar reach its file: as they are, or each as members of a seekable gzip.
 import { type Bytes, concat, readRange } from "../../base/bytes.ts";
 import type { Chunks } from "../../base/content.ts";
+import type { Filter } from "../../base/filters.ts";
 import { isCompressed } from "../../base/gzip.ts";
 import { deflatedMembers, storedMember, storedSize } from "../../base/seekable-gzip.ts";
 import { paddingFor, TAR_END } from "../../base/tar-header.ts";
@@ -17,6 +18,8 @@ export interface Encoding {
   span(size: number): number;
   /** Uncompressed, so that the length is known beforehand. */
   stored(chunks: Chunks, size: number): Chunks;
+  /** The same as `stored`, for a writer to do. */
+  storing(size: number): Filter[];
   /** As small as it gets. */
   compact(chunks: Chunks): Chunks;
 }
@@ -25,6 +28,7 @@ export const PLAIN: Encoding = {
   gzip: false,
   span: (size) => size,
   stored: (chunks) => chunks,
+  storing: () => [],
   compact: (chunks) => chunks,
 };
 
@@ -32,6 +36,7 @@ export const GZIP: Encoding = {
   gzip: true,
   span: (size) => (size === 0 ? 0 : storedSize(size)),
   stored: (chunks, size) => (size === 0 ? chunks : storedMember(chunks, size)),
+  storing: (size) => (size === 0 ? [] : [{ kind: "stored", size }]),
   compact: deflatedMembers,
 };
 

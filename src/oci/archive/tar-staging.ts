@@ -53,26 +53,28 @@ const headerSpan = ({ encoding }: StagedTar, incoming: Incoming): number =>
   encoding.span(fileHeader(incoming.provisionalName, 0).length);
 
 /** The header follows the data, since name and size may be unknown until then. Gives the entry's end. */
-async function writeEntry(tar: StagedTar, start: number, incoming: Incoming, data: Chunks): Promise<number> {
+async function writeEntry(tar: StagedTar, start: number, incoming: Incoming): Promise<number> {
   const offset = start + headerSpan(tar, incoming);
   const onWritten = incoming.begin({ file: tar.file, offset, gzip: tar.encoding.gzip });
   const handle = await tar.handleOf(tar.file);
-  const dataEnd = offset + (await writeAt(handle, offset, data, { onWritten }));
-  const { name, size } = incoming.finish();
+  const data = await writeAt(handle, offset, incoming.chunks, { filters: incoming.filters, onWritten });
+  const dataEnd = offset + data.size;
+  const { name, size } = incoming.finish(data.digest);
   await writeAt(handle, start, encoded(tar, fileHeader(name, size)));
-  const entryEnd = dataEnd + (await writeAt(handle, dataEnd, encoded(tar, paddingFor(size))));
+  const entryEnd = dataEnd + (await writeAt(handle, dataEnd, encoded(tar, paddingFor(size)))).size;
   tar.spans.set(name, entryEnd - start);
   return entryEnd;
 }
 
 async function stage(tar: StagedTar, incoming: Incoming): Promise<void> {
   const { encoding } = tar;
-  const { size } = incoming;
-  const peeked = encoding.gzip && (size ?? 0) > SMALL_BLOB ? await peek(incoming.chunks, 4) : undefined;
+  const { size, filters } = incoming;
+  const mayShrink = encoding.gzip && (size ?? 0) > SMALL_BLOB && filters.length === 0;
+  const peeked = mayShrink ? await peek(incoming.chunks, 4) : undefined;
   const chunks = peeked?.chunks ?? incoming.chunks;
   if (size === undefined || (peeked && !isCompressed(peeked.head))) {
     return tar.atEnd(async () => {
-      tar.end = await writeEntry(tar, tar.end, incoming, encoding.compact(chunks));
+      tar.end = await writeEntry(tar, tar.end, { ...incoming, chunks: encoding.compact(chunks) });
     });
   }
   const length = headerSpan(tar, incoming) + encoding.span(size) + encoding.span(paddingFor(size).length);
@@ -80,7 +82,7 @@ async function stage(tar: StagedTar, incoming: Incoming): Promise<void> {
     tar.end += length;
     return tar.end - length;
   });
-  await writeEntry(tar, start, incoming, encoding.stored(chunks, size));
+  await writeEntry(tar, start, { ...incoming, chunks, filters: [...filters, ...encoding.storing(size)] });
 }
 
 /** The room that stays free between the index and the entry `blobs/`. */
@@ -97,7 +99,7 @@ function canFinishInPlace(tar: StagedTar, index: Buffer, staged: readonly string
 async function finishInPlace(tar: StagedTar, index: Buffer, kept: [string, Bytes][]): Promise<Finished> {
   const handle = await tar.handleOf(tar.file);
   await writeAt(handle, 0, encoded(tar, Buffer.concat([index, filler(spareRoom(tar, index)), blobsFolder()])));
-  const size = tar.end + (await writeAt(handle, tar.end, entriesAndEnd(tar.encoding, new Uint8Array(0), kept)));
+  const size = tar.end + (await writeAt(handle, tar.end, entriesAndEnd(tar.encoding, new Uint8Array(0), kept))).size;
   // A write at the end that failed may have left bytes there.
   await handle.truncate(size);
   return { file: tar.file, size };
@@ -114,7 +116,7 @@ async function finish(tar: StagedTar, contents: Contents, options: TarStagingOpt
   entries.sort(([a], [b]) => (a < b ? -1 : 1));
   const file = tar.work.newFile();
   const chunks = entriesAndEnd(tar.encoding, Buffer.concat([index, blobsFolder()]), entries);
-  return { file, size: await writeAt(await tar.handleOf(file), 0, chunks) };
+  return { file, size: (await writeAt(await tar.handleOf(file), 0, chunks)).size };
 }
 
 async function publish(tar: StagedTar, { file, size }: Finished, path: string, splitSize?: number): Promise<void> {

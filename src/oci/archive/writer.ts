@@ -1,13 +1,14 @@
 import { type Bytes, contentFrom } from "../../base/bytes.ts";
-import { startSum } from "../../base/checksums.ts";
+
 import { createLimiter, createGate, lazy } from "../../base/concurrency.ts";
-import type { Chunks, Content } from "../../base/content.ts";
-import { type Digest, digestOf } from "../../base/digest.ts";
-import { about, OcmError, systemCode } from "../../base/errors.ts";
+import { type Chunks, type Content, createMeter, sized } from "../../base/content.ts";
+import { algorithmOf, type Digest, digestOf } from "../../base/digest.ts";
+import { about, systemCode } from "../../base/errors.ts";
 import { directoryStaging } from "./directory-staging.ts";
 import { type ArchiveFiles, directoryFiles, openFiles, TRANSPORT_INDEX } from "./files.ts";
+import type { PackedGraph } from "./pack.ts";
 import { type Place, type PlaceOptions, takePlace } from "./place.ts";
-import type { Contents, Staging } from "./staging.ts";
+import type { Contents, Incoming, Staging } from "./staging.ts";
 import { tarStaging } from "./tar-staging.ts";
 import type { Draft, Work } from "./work.ts";
 
@@ -50,22 +51,27 @@ interface Writing {
   waiting: Map<string, Draft>;
 }
 
-/** Streams content, and tells its digest and size at the end. Content that has a digest checks itself. */
-async function* measured(content: Content, signal: AbortSignal, tell: (result: Measures) => void): Chunks {
-  // The layers in an artifact set keep this thread busy with their own digests.
-  const hash = content.digest ? undefined : await startSum("sha256", "ends" in content ? content.size : 0);
-  let size = 0;
-  for await (const chunk of content.open()) {
+/** How content reaches a staging, and what its digest and size turn out to be. */
+type Feed = Pick<Incoming, "chunks" | "filters"> & { measures: (found: Digest | undefined) => Measures };
+
+async function* stoppable(source: Pick<Content, "size" | "open">, signal: AbortSignal): Chunks {
+  // The next blob's place in a tar may begin right behind this one's.
+  for await (const chunk of source.size === undefined ? source.open() : sized(source.open(), source.size)) {
     signal.throwIfAborted();
-    size += chunk.length;
-    // The next blob's place in a tar may begin right behind this one's.
-    if (size > (content.size ?? size)) break;
-    await hash?.add(chunk);
     yield chunk;
   }
-  if (size !== (content.size ?? size))
-    throw new OcmError("integrity", `content that should have ${content.size} bytes has another size`);
-  tell({ digest: content.digest ?? `sha256:${await hash!.finish()}`, size });
+}
+
+function feedOf(content: Content | PackedGraph, signal: AbortSignal): Feed {
+  // The layers in an artifact set keep this thread busy with their own digests, so the rest is left to filters.
+  if ("tar" in content && content.digest === undefined)
+    return {
+      chunks: stoppable(content.tar, signal),
+      filters: [{ kind: "stored", size: content.tar.size }, { kind: "digest" }],
+      measures: (found) => ({ digest: found!, size: content.size }),
+    };
+  const meter = createMeter(content, content.digest && algorithmOf(content.digest));
+  return { chunks: meter.watch(stoppable(content, signal)), filters: [], measures: () => meter.result() };
 }
 
 function newStaging({ work, format, splitSize }: Place, staged: Map<string, Draft>, indexSize: number): Staging {
@@ -81,11 +87,13 @@ async function add(
   onProgress?: (draft: Draft) => void,
 ): Promise<Measures> {
   writing.signal.throwIfAborted();
-  // Staging sets both, as it begins and as the last chunk passes.
+  const { chunks, filters, measures } = feedOf(content, writing.signal);
+  // Staging sets both, as it begins and as it finishes.
   let draft!: Draft;
   let result!: Measures;
   await writing.staging.stage({
-    chunks: measured(content, writing.signal, (measures) => (result = measures)),
+    chunks,
+    filters,
     size: content.size,
     provisionalName: nameOf(content.digest ?? digestOf("")),
     begin(region) {
@@ -97,7 +105,10 @@ async function add(
         onProgress?.(draft);
       };
     },
-    finish: () => ({ name: nameOf(result.digest), size: result.size }),
+    finish(found) {
+      result = measures(found);
+      return { name: nameOf(result.digest), size: result.size };
+    },
   });
   writing.staged.set(nameOf(result.digest), draft);
   return result;
