@@ -9,13 +9,16 @@ export interface Time {
   zone: string;
 }
 
-type Fields = Record<"year" | "month" | "day" | "weekday" | "hour" | "minute" | "second", number>;
+type Fields = Record<"year" | "month" | "day" | "weekday" | "yearDay" | "hour" | "minute" | "second", number>;
+
+const DAY_MS = 86_400_000;
 
 const MONTHS = "January February March April May June July August September October November December".split(" ");
 const WEEKDAYS = "Sunday Monday Tuesday Wednesday Thursday Friday Saturday".split(" ");
 
 /** Go describes a format by how it shows one fixed time: Mon Jan 2 15:04:05 MST 2006. */
-const TOKEN = /(January|Jan|Monday|Mon|MST|2006|[-Z]07(?::?00)?|[.,](?:0+|9+)(?!\d)|0[1-6]|15|_2(?!006)|[1-5]|PM|pm)/;
+const TOKEN =
+  /(January|Monday|(?:Jan|Mon)(?![a-z])|MST|2006|[-Z]07(?::00:00|0000|:?00)?|[.,](?:0+|9+)(?!\d)|002|__2|0[1-6]|15|_2(?!006)|[1-5]|PM|pm)/;
 const NUMERIC: Record<string, keyof Fields> = {
   1: "month",
   2: "day",
@@ -26,6 +29,12 @@ const NUMERIC: Record<string, keyof Fields> = {
   6: "year",
   2006: "year",
 };
+
+/** What a numeric token stands for. */
+function meaningOf(token: string): { code: number; field: keyof Fields } {
+  const code = Number(token.replaceAll("_", ""));
+  return { code, field: token.length === 3 ? "yearDay" : NUMERIC[code]! };
+}
 
 function namesFor(token: string): string[] {
   return (token.startsWith("Jan") ? MONTHS : WEEKDAYS).map((name) => (token.length === 3 ? name.slice(0, 3) : name));
@@ -39,6 +48,7 @@ export function fieldsOf({ nanoseconds, offset }: Time): Fields & { nanosecond: 
     month: date.getUTCMonth() + 1,
     day: date.getUTCDate(),
     weekday: date.getUTCDay(),
+    yearDay: (date.getTime() - new Date(date).setUTCMonth(0, 1)) / DAY_MS + 1,
     hour: date.getUTCHours(),
     minute: date.getUTCMinutes(),
     second: date.getUTCSeconds(),
@@ -68,8 +78,8 @@ function formatToken(token: string, time: Time): string {
         .slice(0, token.length - 1);
     return token.endsWith("9") ? fraction.replace(/[.,]?0*$/, "") : fraction;
   }
-  const code = Number(token.replace("_", ""));
-  const value = fields[NUMERIC[code]!];
+  const { code, field } = meaningOf(token);
+  const value = fields[field];
   return String(code === 3 ? value % 12 || 12 : code === 6 ? value % 100 : value).padStart(
     token.length,
     token[0] === "_" ? " " : "0",
@@ -83,11 +93,11 @@ export function formatTime(layout: string, time: Time): string {
     .join("");
 }
 
-type Parsed = Fields & { nanosecond: number; offset?: number; zone?: string };
+type Parsed = Partial<Fields> & { nanosecond?: number; offset?: number; zone?: string; afternoon?: boolean };
 
 function parseOffset(text: string): number {
-  const digits = text.slice(1).replace(":", "");
-  return (text.startsWith("-") ? -1 : 1) * (Number(digits.slice(0, 2)) * 60 + Number(digits.slice(2)));
+  const digits = text.slice(1).replaceAll(":", "");
+  return (text.startsWith("-") ? -1 : 1) * (Number(digits.slice(0, 2)) * 60 + Number(digits.slice(2, 4)));
 }
 
 /** Reads what one token stands for into `parsed`. Gives false if the text does not fit. */
@@ -104,12 +114,15 @@ function readToken(token: string, scanner: Scanner, parsed: Parsed): boolean {
     );
     parsed.offset = parseOffset(text ?? "");
   } else if (/^pm$/i.test(token)) {
-    text = scanner.take(/[AP]M/iy);
-    parsed.hour = (parsed.hour % 12) + (/^p/i.test(text ?? "") ? 12 : 0);
+    text = scanner.take(token === "PM" ? /[AP]M/y : /[ap]m/y);
+    parsed.afternoon = text === token;
   } else if (!/^[.,]/.test(token)) {
-    const code = Number(token.replace("_", ""));
-    text = scanner.take(code === 2006 ? /\d{4}/y : token.startsWith("0") ? /\d\d/y : / ?\d\d?/y);
-    parsed[NUMERIC[code]!] = Number(text) + (code !== 6 ? 0 : Number(text) < 69 ? 2000 : 1900);
+    const { code, field } = meaningOf(token);
+    const width = Math.max(token.length, 2);
+    const isFixed = code === 2006 || token.startsWith("0");
+    text = scanner.take(new RegExp(isFixed ? `\\d{${width}}` : ` {0,${width - 1}}\\d{1,${width}}`, "y"));
+    if (code === 3 && Number(text) > 12) return false;
+    parsed[field] = Number(text) + (code !== 6 ? 0 : Number(text) < 69 ? 2000 : 1900);
     if (code === 5)
       parsed.nanosecond = Number(
         scanner
@@ -121,20 +134,32 @@ function readToken(token: string, scanner: Scanner, parsed: Parsed): boolean {
   return text !== undefined;
 }
 
+/** Midnight of the day that was read, as if in UTC. Nothing if there is no such day, or the fields disagree. */
+function dayOf({ year = 0, month, day, yearDay }: Parsed): Date | undefined {
+  const date = new Date(0);
+  if (yearDay === undefined) date.setUTCFullYear(year, (month ??= 1) - 1, (day ??= 1));
+  else date.setUTCFullYear(year, 0, yearDay);
+  const found = [date.getUTCFullYear(), date.getUTCMonth() + 1, date.getUTCDate()];
+  return [year, month, day].every((value, i) => value === undefined || value === found[i]) ? date : undefined;
+}
+
+function hourOf({ hour = 0, afternoon }: Parsed): number {
+  return afternoon === undefined || hour > 12 ? hour : (hour % 12) + (afternoon ? 12 : 0);
+}
+
 /** Reads a time. Without an offset in the text, it is local. */
 export function parseTime(layout: string, text: string): Time {
   const scanner = new Scanner(text);
-  const parsed: Parsed = { year: 0, month: 1, day: 1, weekday: 0, hour: 0, minute: 0, second: 0, nanosecond: 0 };
+  const parsed: Parsed = {};
   const fits = layout
     .split(TOKEN)
     .every((part, index) => (index % 2 ? readToken(part, scanner, parsed) : scanner.take(part) !== undefined));
-  const { year, month, day, hour, minute, second } = parsed;
-  const wall = new Date(0);
-  wall.setUTCFullYear(year, month - 1, day);
-  if (!fits || !scanner.done || wall.getUTCMonth() !== month - 1 || hour > 23 || minute > 59 || second > 59)
+  const { minute = 0, second = 0, nanosecond = 0 } = parsed;
+  const [wall, hour] = [dayOf(parsed), hourOf(parsed)];
+  if (!fits || !scanner.done || !wall || hour > 23 || minute > 59 || second > 59)
     fail(`${quoted(text)} is no time of the form ${quoted(layout)}`);
-  const offset =
-    parsed.offset ?? (parsed.zone ? 0 : -Math.round(new Date(year, month - 1, day, hour, minute).getTimezoneOffset()));
-  const nanoseconds = BigInt(wall.setUTCHours(hour, minute - offset, second)) * 1_000_000n + BigInt(parsed.nanosecond);
+  const local = new Date(wall.getUTCFullYear(), wall.getUTCMonth(), wall.getUTCDate(), hour, minute);
+  const offset = parsed.offset ?? (parsed.zone ? 0 : -Math.round(local.getTimezoneOffset()));
+  const nanoseconds = BigInt(wall.setUTCHours(hour, minute - offset, second)) * 1_000_000n + BigInt(nanosecond);
   return { nanoseconds, offset: offset || 0, zone: parsed.zone ?? (offset ? "" : "UTC") };
 }
