@@ -34,6 +34,11 @@ export interface Tree<T> {
   columns: Columns<T>;
 }
 
+/** For a flag that has nothing to do beside the others. It is no error, since scripts for the Go tools may pass it. */
+export function noteIdleFlag(terminal: Terminal, name: string, why: string): void {
+  terminal.note(`note: --${name} has no effect: ${why}`);
+}
+
 /** Whether an output mode is for programs: `json`, `JSON` (one line) or `yaml`. */
 export function isDataMode(mode: string | undefined): mode is "json" | "JSON" | "yaml" {
   return mode === "json" || mode === "JSON" || mode === "yaml";

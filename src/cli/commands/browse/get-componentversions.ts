@@ -3,7 +3,7 @@ import { formatIdentity } from "../../../model/identity.ts";
 import type { Scheme } from "../../../model/types.ts";
 import { defineCommand } from "../../command.ts";
 import { outputFlags } from "../../flags.ts";
-import { type Columns, printListing, printTree } from "../../output.ts";
+import { type Columns, isDataMode, noteIdleFlag, printListing, printTree } from "../../output.ts";
 import { flatten, type Place, placeFlags, placesFrom, UNKNOWN_VERSION } from "./places.ts";
 import { schemeFlag } from "./scheme.ts";
 
@@ -35,6 +35,7 @@ export const command = defineCommand({
     scheme: schemeFlag("print descriptors in this scheme, not in the one they are stored in"),
   },
   async run({ args, flags, client, terminal }) {
+    if (flags.scheme && !isDataMode(flags.output)) noteIdleFlag(terminal, "scheme", "a table shows no descriptors");
     const roots = await placesFrom({ client, flags }, args, { allowUnknown: true });
     const [first, last] = flags.recursive ? [PATH, IDENTITY] : [{}, {}];
     if (flags.output === "tree") {

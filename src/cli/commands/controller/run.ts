@@ -3,6 +3,7 @@ import { OcmError } from "../../../base/errors.ts";
 import type { ControllerOptions } from "../../../controller/index.ts";
 import { defineCommand, type FlagValues } from "../../command.ts";
 import { kubeFlags } from "../../flags.ts";
+import { noteIdleFlag } from "../../output.ts";
 
 const text = <const D extends string>(
   value: string,
@@ -126,6 +127,8 @@ export const command = defineCommand({
     const eventsUrl = values["events-addr"];
     if (eventsUrl && !(/^https?:\/\//.test(eventsUrl) && URL.canParse(eventsUrl)))
       throw new OcmError("usage", `--events-addr must be an http or https URL, not "${eventsUrl}"`);
+    if (values["leader-election-namespace"] && !values["leader-elect"])
+      noteIdleFlag(terminal, "leader-election-namespace", "without --leader-elect, there is no Lease");
     const encoder = values["zap-encoder"] === "console" ? "console" : "json";
     await runController({
       settings,

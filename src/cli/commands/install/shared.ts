@@ -6,6 +6,7 @@ import { stringifyYaml } from "../../../base/yaml.ts";
 import type { Target } from "../../../controller/install/cluster.ts";
 import type { Invocation, Terminal } from "../../command.ts";
 import { kubeFlags } from "../../flags.ts";
+import { noteIdleFlag } from "../../output.ts";
 
 const unused = (value: string) =>
   ({ type: "string", value, help: "only prints a notice: nothing is downloaded" }) as const;
@@ -56,7 +57,7 @@ function noteDownloadFlags({ flags, terminal }: Call): void {
   for (const name of Object.keys(downloadFlags) as (keyof typeof downloadFlags)[]) {
     const value = flags[name];
     if (value !== undefined && !(name === "version" && ["latest", own, `v${own}`].includes(value)))
-      terminal.note(`note: --${name} has no effect: the manifests of version ${own} come with this command`);
+      noteIdleFlag(terminal, name, `the manifests of version ${own} come with this command`);
   }
 }
 

@@ -2,7 +2,7 @@ import { describeError, isAbort, OcmError } from "../../../base/errors.ts";
 import { type InstalledPlugin, installPlugin, removePlugin, updatePlugin } from "../../../plugin/install.ts";
 import { defineCommand, type Terminal } from "../../command.ts";
 import { pickFlags, repoFlags, versionsFrom } from "../../flags.ts";
-import { formatData } from "../../output.ts";
+import { formatData, noteIdleFlag } from "../../output.ts";
 
 /** One failure does not stop the others. */
 async function forEachPlugin(
@@ -56,6 +56,7 @@ With --update or --remove, the arguments are names of installed plugins.`,
     if (remove && (update || describeOnly || constraints.length > 0))
       throw new OcmError("usage", "--remove does not go with --update, --describe or --constraints");
     if (repo && (update || remove)) throw new OcmError("usage", "--repo does not go with --update or --remove");
+    if (force && remove) noteIdleFlag(terminal, "force", "--remove never asks");
     if (remove)
       return forEachPlugin(terminal, args, async (name) =>
         terminal.print(`plugin ${await removePlugin(client, name)} removed`),

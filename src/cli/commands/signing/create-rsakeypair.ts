@@ -11,6 +11,7 @@ import type { DistinguishedName, NameAttribute } from "../../../signing/names.ts
 import type { KeyData } from "../../../signing/types.ts";
 import type { CertificateRequest } from "../../../signing/x509/issue.ts";
 import { defineCommand, type Flags, type FlagValues } from "../../command.ts";
+import { noteIdleFlag } from "../../output.ts";
 
 const SPELLINGS: [NameAttribute, ...string[]][] = [
   ["CN", "common-name", "issuer"],
@@ -125,6 +126,8 @@ authority whose chain is appended. CN is required; there are also O, OU, C, ST, 
       flags,
       settings,
     );
+    if (flags["root-certs"] && !certificate?.authority)
+      noteIdleFlag(terminal, "root-certs", "without --ca-cert, there is no authority to check");
     const encryptionKey = await encryptionKeyFrom(flags, settings);
     const publicFile = given ?? `${privateFile.replace(/\.priv$/, "")}.${certificate ? "cert" : "pub"}`;
     const { privateKey, publicKey } = await createKeyPair({ certificate, encryptionKey });
