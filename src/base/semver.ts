@@ -135,7 +135,7 @@ function parseGroup(text: string): ((version: Version) => boolean) | undefined {
     .trim()
     .replace(/\s+/g, " ")
     .replace(/([^ ,]+) - ([^ ,]+)/g, ">=$1 <=$2")
-    .replace(/([<>=~^]) /g, "$1")
+    .replace(/([<>=~^]) (?![<>=!~^])/g, "$1")
     .split(/ ?, ?| /);
   const checks: { operator: Operator; bound: Bound }[] = [];
   for (const term of terms) {

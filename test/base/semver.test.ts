@@ -52,7 +52,7 @@ test("several constraints are alternatives, and none picks all", () => {
   expect(matchingVersions(ascending, [])).toEqual(ascending);
 });
 
-test.each(["", "==1", "1 && 2", "1 ||", "1,,2", ">"])("%j is no constraint", (text) => {
+test.each(["", "==1", "1 && 2", "1 ||", "1,,2", ">", "> = 1", "~ > 1"])("%j is no constraint", (text) => {
   expect(() => parseConstraint(text)).toThrow(`invalid version constraint ${JSON.stringify(text)}`);
 });
 

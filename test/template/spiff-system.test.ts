@@ -17,7 +17,11 @@ it("keeps the text and binary forms of one value in two temporary files", () => 
   expect(evaluate('tempfile("YWJj") == tempfile("YWJj", "binary")', { files: true })).toBe(false);
 });
 
-it.each(["exp(1000)", "sync(1, true, 1, 1, 1)", 'ipset("10.0.0.1-10.0.0.2-10.0.0.3", 1)'])(
+it("writes binary content that is not base64 as it is", () => {
+  expect(evaluate('read(tempfile("a b", "binary"))', { files: true })).toBe("a b");
+});
+
+it.each(["exp(1000)", "exp(700) * exp(700)", "sync(1, true, 1, 1, 1)", 'ipset("10.0.0.1-10.0.0.2-10.0.0.3", 1)'])(
   "refuses %s",
   (expression) => {
     expect(() => evaluate(expression)).toThrow(expect.objectContaining({ name: "OcmError" }));

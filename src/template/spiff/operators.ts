@@ -56,7 +56,9 @@ function arithmetic(operator: string, a: Value, b: Value): Value {
   if (typeof a === "bigint" && typeof b === "bigint")
     return int64(operator === "+" ? a + b : operator === "-" ? a - b : operator === "*" ? a * b : a / b);
   const [x, y] = [Number(a), Number(b)];
-  return operator === "+" ? x + y : operator === "-" ? x - y : operator === "*" ? x * y : x / y;
+  const result = operator === "+" ? x + y : operator === "-" ? x - y : operator === "*" ? x * y : x / y;
+  if (!Number.isFinite(result) && [x, y].every(Number.isFinite)) fail(`${x} ${operator} ${y} is too large for a float`);
+  return result;
 }
 
 /** Comparison and arithmetic. */

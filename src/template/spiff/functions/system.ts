@@ -82,6 +82,7 @@ export function fileFor(data: Value, options: Value, context: Context): { text: 
         .map((entry) => `---\n${toYaml(entry, context.run.budget)}`)
         .join("")
     : textFor(data, context);
+  // As in Go, binary content that is not base64 is written as it is.
   const decoded = words.includes("binary") || words.includes("#") ? parseBase64(text) : undefined;
   return { text, bytes: decoded ?? bytesOf(text), mode };
 }
