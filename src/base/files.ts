@@ -13,8 +13,8 @@ import { openSink } from "./sink.ts";
 const READ_SIZE = 1024 * 1024;
 /** Below this size, a trip through the thread pool costs more than the read. */
 const DIRECT_READ_SIZE = 64 * 1024;
-const WRITE_SIZE = 768 * 1024;
-const WRITES_AHEAD = 2;
+const WRITE_SIZE = 384 * 1024;
+const WRITES_AHEAD = 1;
 const WRITE_DELAY_MS = 50;
 /** Syncing along the way lets the disk work while we do, and keeps the last sync short. */
 const SYNC_EVERY = 8 * 1024 * 1024;

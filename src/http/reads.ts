@@ -3,8 +3,8 @@
 // once, so the sockets of an agent can share one large buffer instead.
 import type { OnReadOpts, Socket } from "node:net";
 
-/** Larger reads save a little more time, but each download holds several. */
-const READ_BYTES = 1024 * 1024;
+/** Larger reads save no more time, and each download holds several. */
+const READ_BYTES = 512 * 1024;
 const RECORD_BYTES = 16 * 1024;
 
 /** For plain sockets, which fill the buffer with all that has arrived. */
