@@ -5,7 +5,7 @@ import { delimiter, join } from "node:path";
 import { promisify } from "node:util";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { tgz } from "../access/support.ts";
-import { startServer } from "../support/server.ts";
+import { freePort } from "../support/ports.ts";
 import { workspace } from "../support/workspace.ts";
 
 const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "verdaccio"));
@@ -13,8 +13,8 @@ const verdaccio = process.env.VERDACCIO ?? onPath.find((path) => existsSync(path
 
 /** A registry that only its users may read. It has no uplink, so it asks no other. */
 async function startVerdaccio(space) {
-  const { host, url, close } = await startServer(() => {});
-  await close();
+  const host = `127.0.0.1:${await freePort()}`;
+  const url = `http://${host}`;
   const config = {
     storage: "storage",
     auth: { htpasswd: { file: "htpasswd" } },

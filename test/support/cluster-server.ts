@@ -2,7 +2,6 @@ import { spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -10,6 +9,7 @@ import { fileURLToPath } from "node:url";
 import { parseYaml } from "../../src/base/yaml.ts";
 import { FLUX_SOURCES, HELM_RELEASE, KUSTOMIZATION } from "../../src/controller/api/types.ts";
 import { createKubeClient } from "../../src/controller/kube/client.ts";
+import { freePort } from "./ports.ts";
 import { selfSigned } from "./server.ts";
 
 const CRD = {
@@ -28,14 +28,6 @@ export function clusterTool(name) {
       `${name} is neither in $KUBEBUILDER_ASSETS nor on PATH; try KUBEBUILDER_ASSETS=$(.ci/cluster-tools)`,
     );
   return path;
-}
-
-export async function freePort() {
-  const server = createServer();
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const { port } = server.address() as import("node:net").AddressInfo;
-  await once(server.close(), "close");
-  return port;
 }
 
 /** Repeats `check` until it no longer throws, and gives its result. */

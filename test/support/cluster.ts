@@ -9,7 +9,8 @@ import { CONFIG_MAP, EVENT, LEASE, SECRET, SERVICE_ACCOUNT } from "../../src/con
 import { conditionOf, isReady } from "../../src/controller/runtime/conditions.ts";
 import { createAccount } from "./cluster-account.ts";
 import { application, publishTo } from "./cluster-components.ts";
-import { eventually, freePort, kubeClientFor, kubeconfigFor, NAMESPACE } from "./cluster-server.ts";
+import { eventually, kubeClientFor, kubeconfigFor, NAMESPACE } from "./cluster-server.ts";
+import { freePort } from "./ports.ts";
 import { startRegistry } from "./registry.ts";
 import { workspace } from "./workspace.ts";
 
