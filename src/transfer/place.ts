@@ -24,6 +24,15 @@ export function placementsOf(client: Client): Placements {
 }
 const placements = new WeakMap<Client, Placements>();
 
+const keepsLocalBlobs = (client: Client): boolean => client.settings.attributes.keeplocalblob === true;
+
+/** What `placeArtifact` will record, where the plan tells it already: for an image that only goes to a registry. */
+export function foreseenAccess(client: Client, { known }: PlaceOptions): Access | undefined {
+  if (!known?.route.image || known.route.uploaders.length > 0 || keepsLocalBlobs(client)) return undefined;
+  const { image } = known.route;
+  return image.accessFor(image.graph.root.descriptor.digest);
+}
+
 /** Puts an artifact where it belongs for this version: with an uploader, in the registry as an image, or beside the descriptor. */
 export async function placeArtifact(
   client: Client,
@@ -42,7 +51,7 @@ export async function placeArtifact(
     return { access, blob };
   };
   const uploaded = async (globalAccess: Access): Promise<Placed> => {
-    if (client.settings.attributes.keeplocalblob !== true) return { access: globalAccess };
+    if (!keepsLocalBlobs(client)) return { access: globalAccess };
     const local = await storeLocally();
     return { ...local, access: { ...local.access, globalAccess } };
   };

@@ -4,7 +4,7 @@ import { versionKey } from "../model/identity.ts";
 import type { Access, ComponentDescriptor } from "../model/types.ts";
 import { isLocalAccess } from "../repository/artifact.ts";
 import { nameOfElement } from "./content.ts";
-import { placeArtifact } from "./place.ts";
+import { foreseenAccess, placeArtifact } from "./place.ts";
 import { type ElementJob, withCaveat } from "./plan-element.ts";
 import type { VersionWork } from "./plan-version.ts";
 import { internalsOf, type PlanInternals, referenceFailed, type Step } from "./plan.ts";
@@ -50,7 +50,16 @@ async function copyElement(
   }
 }
 
-/** Content first, then the referenced versions, then the descriptor's tag. */
+function withAccesses(descriptor: ComponentDescriptor, accesses: readonly Access[]): ComponentDescriptor {
+  const { resources, sources } = descriptor;
+  return {
+    ...descriptor,
+    resources: resources.map((resource, i) => ({ ...resource, access: accesses[i]! })),
+    sources: sources.map((source, i) => ({ ...source, access: accesses[resources.length + i]! })),
+  };
+}
+
+/** The descriptor's tag comes last, after the content and the referenced versions. */
 async function writeVersion(
   internals: PlanInternals,
   work: VersionWork,
@@ -58,16 +67,15 @@ async function writeVersion(
   references: Promise<void>,
   emit: Emit,
 ): Promise<void> {
-  const accesses = await mapParallel(work.elements, ELEMENTS_AT_ONCE, (job) =>
-    copyElement(internals, work, version, job, emit),
-  );
-  const { resources, sources } = work.descriptor;
-  const descriptor: ComponentDescriptor = {
-    ...work.descriptor,
-    resources: resources.map((resource, i) => ({ ...resource, access: accesses[i]! })),
-    sources: sources.map((source, i) => ({ ...source, access: accesses[resources.length + i]! })),
-  };
-  await work.writer.publish(descriptor, references);
+  const { writer, descriptor, elements } = work;
+  const copying = mapParallel(elements, ELEMENTS_AT_ONCE, (job) => copyElement(internals, work, version, job, emit));
+  const foreseen = elements.map(({ copy, access }) => (copy ? foreseenAccess(internals.client, copy.options) : access));
+  if (!foreseen.every((access) => access !== undefined))
+    return writer.publish(withAccesses(descriptor, await copying), references);
+  // The descriptor is known already, so it travels beside the content, which saves two round trips.
+  const ready = copying.then(() => references);
+  ready.catch(() => {});
+  await settleAll<unknown>([copying, writer.publish(withAccesses(descriptor, foreseen), ready)]);
 }
 
 /** Carries out a plan. A version that fails is reported, and keeps out only those that refer to it. */

@@ -1,6 +1,7 @@
 import { readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { setTimeout } from "node:timers/promises";
+import { describe, expect, it, vi } from "vitest";
 import { expectImage, pushImage, storageOf } from "../support/images.ts";
 import {
   build,
@@ -17,10 +18,10 @@ import { startRegistry } from "../support/registry.ts";
 import { scratch, workspace } from "../support/workspace.ts";
 
 /** An archive with a version that has a text, and a multi-platform image in a registry. */
-async function withImage(fields = {}) {
+async function withImage({ notes = true, ...fields } = {}) {
   const [folder, registry] = [scratch(), await startRegistry()];
   const app = await pushImage(registry, "acme/app:1", { platforms: ["linux/amd64", "linux/arm64"] });
-  const resources = [text("notes", "hello"), image("image", app.reference)];
+  const resources = [...(notes ? [text("notes", "hello")] : []), image("image", app.reference)];
   const source = await build(join(folder, "source"), [component("app", "1.0.0", { resources, ...fields })]);
   return { folder, registry, app, source };
 }
@@ -108,6 +109,38 @@ describe("images", () => {
     const far = await startRegistry();
     await move(join(folder, "gap.tar"), far.url);
     await expectImage(storageOf(far).store("app2"), "1", images[1]);
+  });
+
+  it.each([
+    ["arrive", undefined, { copied: 1 }, ["app:1.0.0"]],
+    ["are refused", { status: 403 }, { versions: [{ reason: expect.stringContaining("resource image") }] }, []],
+  ])("that %s after the descriptor decide whether its version shows", async (_, refusal, report, versions) => {
+    const { source } = await withImage({ notes: false });
+    const far = await startRegistry();
+    const stored = (kind) =>
+      far.requests.filter((one) => one.status === 201 && one.kind === kind && one.repository !== "acme/app");
+    let tagsMeanwhile;
+    far.intercept = async ({ method, kind, repository }) => {
+      if (method !== "PUT" || kind !== "manifests" || repository !== "acme/app") return undefined;
+      await vi.waitUntil(() => stored("blobs/uploads").length === 2, { timeout: 10_000 });
+      await setTimeout(50);
+      tagsMeanwhile = stored("manifests");
+      return refusal;
+    };
+    expect(await move(source, far.url)).toMatchObject(report);
+    expect([tagsMeanwhile, stored("manifests").length]).toEqual([[], versions.length]);
+    expect(await intactVersions(far.url)).toEqual(versions);
+  });
+
+  it("stay local too with keeplocalblob", async () => {
+    const { source, app } = await withImage({ notes: false });
+    const far = await startRegistry();
+    await move(source, far.url, { client: { attributes: { keeplocalblob: true } } });
+    expect((await descriptorsIn(far.url))[0].resources[0].access).toMatchObject({
+      type: "localBlob",
+      globalAccess: { imageReference: `${far.url}/acme/app:1@${app.digest}` },
+    });
+    expect(await intactVersions(far.url)).toEqual(["app:1.0.0"]);
   });
 
   it("whose tag has moved are refused", async () => {
