@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
-import { eventually, of, startBed } from "../support/cluster.ts";
+import { createBed, eventually, of, startBed } from "../support/cluster.ts";
 import { blob } from "../support/cluster-components.ts";
+import { startApiProxy } from "../support/cluster-proxy.ts";
 import { seededBytes } from "../support/images.ts";
 import { selfSigned } from "../support/server.ts";
 
@@ -109,4 +110,20 @@ test("the finalizer deletes the artifact with the last Snapshot, and a flag take
   await bed.until("Snapshot", metadata.name, (snapshot) => !snapshot.metadata.finalizers);
   await bed.create("Resource", "new", { sourceRef: of("manifests") });
   expect((await bed.snapshotOf("Resource", "new")).metadata.finalizers).toBeUndefined();
+});
+
+test("a new Snapshot does not ask for what was just stored, even if the watch shows it before the answer", async () => {
+  const bed = await createBed();
+  const proxy = await startApiProxy(bed.access);
+  proxy.delayOf = ({ method, path }) => (method === "POST" && path.includes("/snapshots") ? 300 : 0);
+  await bed.start([], { access: proxy.access });
+  await bed.publish("1.0.0");
+  await bed.follow("1.0.0");
+  const reads = () => bed.snapshots.requests.filter(({ method, kind }) => method === "GET" && kind === "manifests");
+  await bed.create("Resource", "app", { sourceRef: of("manifests") });
+  const { metadata } = await bed.snapshotOf("Resource", "app");
+  expect(reads()).toEqual([]);
+
+  await bed.request("Snapshot", metadata.name);
+  await eventually(() => expect(reads()).toHaveLength(1));
 });

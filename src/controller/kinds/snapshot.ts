@@ -4,13 +4,14 @@ import { OWN_TYPES, SNAPSHOT, SNAPSHOT_FINALIZER, type SnapshotObject } from "..
 import { Halt, problem } from "../runtime/outcome.ts";
 import type { Pass, Reconciler } from "../runtime/pass.ts";
 import type { Services } from "../services.ts";
-import { BY_REPOSITORY, findLayer, removeUnused } from "../snapshots/registry.ts";
+import { BY_REPOSITORY, findLayer, freshKey, removeUnused } from "../snapshots/registry.ts";
 
 async function reconcile(pass: Pass<SnapshotObject>, { registry }: Services): Promise<string> {
   const { spec, metadata } = pass.object;
   if (!isTag(spec.tag)) throw new Halt("InvalidSpec", "stalled", `spec.tag "${spec.tag}" is not a valid tag`);
   const repository = `${registry.address}/${repositoryName(spec.identity)}`;
-  if (!registry.fresh.delete(spec) && !(await findLayer(await registry.connect(pass), pass.object))) {
+  const isFresh = registry.fresh.delete(freshKey(metadata, spec));
+  if (!isFresh && !(await findLayer(await registry.connect(pass), pass.object))) {
     const owner = metadata.ownerReferences?.[0];
     const type = OWN_TYPES.find(({ apiVersion, kind }) => apiVersion === owner?.apiVersion && kind === owner.kind);
     if (owner && type && type !== SNAPSHOT) await pass.wake(type, { namespace: metadata.namespace, name: owner.name });

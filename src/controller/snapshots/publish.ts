@@ -17,7 +17,7 @@ import { problem, step } from "../runtime/outcome.ts";
 import { isOwnedBy, ownerReference, type Pass } from "../runtime/pass.ts";
 import type { Services } from "../services.ts";
 import { type Image, linkImage, uploadImage } from "./image.ts";
-import { BY_REPOSITORY, findLayer } from "./registry.ts";
+import { BY_REPOSITORY, findLayer, freshKey } from "./registry.ts";
 
 type Producer = Pass<ResourceObject | MutationObject>;
 type Spec = SnapshotObject["spec"];
@@ -40,6 +40,8 @@ export interface Product {
 const INPUTS = "delivery.ocm.software/inputs";
 /** Added to an identity whose repository and tag another Snapshot uses for other content. */
 const CONTENT_KEY = "content-digest";
+/** How long a Snapshot's pass may take our word that its content is there. */
+const FRESH_MS = 5000;
 
 /** Only within a namespace, since whoever can write a Snapshot can set the annotation. */
 export const BY_INPUTS: Index<SnapshotObject> = {
@@ -74,14 +76,14 @@ async function readOwn(pass: Producer, name: string): Promise<SnapshotObject | u
   );
 }
 
-/** Gives the Snapshot if its spec is new. */
+/** Says whether the Snapshot's spec is new. */
 async function save(
   pass: Producer,
   { registry }: Services,
   name: string,
   product: Product,
   spec: Spec,
-): Promise<SnapshotObject | undefined> {
+): Promise<boolean> {
   const before = await readOwn(pass, name);
   const metadata = {
     ...before?.metadata,
@@ -94,11 +96,11 @@ async function save(
       before && isOwnedBy(before, pass.object) ? before.metadata.ownerReferences : [ownerReference(pass.object)],
   };
   const wanted = { ...before, metadata, spec: { ...before?.spec, ...spec } };
-  const saved = sameJson(before, wanted) ? undefined : await pass.save(SNAPSHOT, wanted);
-  if (!before || !sameJson(before.spec, wanted.spec)) return saved as SnapshotObject;
+  if (!sameJson(before, wanted)) await pass.save(SNAPSHOT, wanted);
+  if (!before || !sameJson(before.spec, wanted.spec)) return true;
   // The object is as it was, but its content is back.
   if (!isReady(before)) await pass.wake(SNAPSHOT, metadata);
-  return undefined;
+  return false;
 }
 
 /** Tags the image and writes the Snapshot. A tag that another Snapshot relies on is never moved. */
@@ -112,6 +114,7 @@ async function claim(
   tag: string,
 ): Promise<Spec> {
   const { digest } = image.layer;
+  const { locks, fresh } = services.registry;
   const home = repositoryName(product.identity);
   const isRival = ({ metadata, spec }: SnapshotObject): boolean =>
     spec.tag === tag &&
@@ -120,11 +123,13 @@ async function claim(
   const settle = async (identity: Identity): Promise<Spec> => {
     const spec = { identity, digest, tag };
     await storage.store(repositoryName(identity)).pushManifest(image.manifest, tag);
-    const changed = await step(product.refused, "backoff", () => save(pass, services, name, product, spec));
-    if (changed) services.registry.fresh.add(changed.spec);
+    // Noted first, since the watch may show the Snapshot, and start its pass, before the write is answered.
+    const key = freshKey({ namespace: pass.object.metadata.namespace, name }, spec);
+    fresh.add(key);
+    setTimeout(() => fresh.delete(key), FRESH_MS).unref();
+    if (!(await step(product.refused, "backoff", () => save(pass, services, name, product, spec)))) fresh.delete(key);
     return spec;
   };
-  const { locks } = services.registry;
   const settled = await locks(home, async () =>
     pass.find(BY_REPOSITORY, home).some(isRival) ? undefined : settle(product.identity),
   );

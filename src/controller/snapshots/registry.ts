@@ -7,7 +7,7 @@ import { openRegistry } from "../../oci/registry/index.ts";
 import type { Descriptor, Manifest, Storage, Store } from "../../oci/store.ts";
 import { repositoryName } from "../api/names.ts";
 import { SNAPSHOT, type SnapshotObject } from "../api/types.ts";
-import { type DataObject, describeObject, type ObjectName, SECRET } from "../kube/types.ts";
+import { type DataObject, describeObject, nameKey, type ObjectName, SECRET } from "../kube/types.ts";
 import type { Index } from "../runtime/cache.ts";
 import { createLocks, type Locks } from "../runtime/locks.ts";
 import { problem } from "../runtime/outcome.ts";
@@ -30,10 +30,14 @@ export interface SnapshotRegistry extends RegistrySettings {
   connect(pass: Pick<Pass, "read" | "signal" | "log">): Promise<Storage>;
   /** By repository: held while a tag and the Snapshots that name it are changed together. */
   locks: Locks;
-  /** The specs of the Snapshots whose content we have stored this moment. Their first pass need not ask for it. */
-  fresh: WeakSet<SnapshotObject["spec"]>;
+  /** By `freshKey`, the Snapshots whose content we have stored this moment. Their next pass need not ask for it. */
+  fresh: Set<string>;
   /** The repository that got the last image. */
   lastUsed?: string;
+}
+
+export function freshKey(name: ObjectName, { identity, tag, digest }: SnapshotObject["spec"]): string {
+  return `${nameKey(name)} ${repositoryName(identity)}:${tag}@${digest}`;
 }
 
 export const BY_REPOSITORY: Index<SnapshotObject> = {
@@ -78,7 +82,7 @@ export function createSnapshotRegistry(
     ...given,
     address,
     locks: createLocks(),
-    fresh: new WeakSet(),
+    fresh: new Set(),
     async connect(pass) {
       const tls = given.insecure ? { insecure: true } : { ca: await readAuthority(pass, given.secret) };
       const plain = httpFor(pass);
